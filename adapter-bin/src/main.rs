@@ -1,0 +1,3 @@
+//! The `scalenode` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The CIP message router and the standard objects of an EtherNet/IP adapter.

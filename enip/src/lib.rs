@@ -1,0 +1,1 @@
+//! The target side of EtherNet/IP: encapsulation, connections and cyclic I/O.

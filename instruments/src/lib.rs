@@ -1,0 +1,1 @@
+//! Instrument profiles: translations between the weighing engine and the fieldbuses.

@@ -1,0 +1,1 @@
+//! A Modbus server over a register-map trait.

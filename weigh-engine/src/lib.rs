@@ -1,0 +1,1 @@
+//! A weighing engine: samples, commands and time in; readings and outputs out.
