@@ -1,0 +1,115 @@
+//! The table of connected clients, and which of them must go.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use tokio::task::JoinHandle;
+use tokio::time::Instant;
+
+use super::ServerConfig;
+use super::log::Log;
+
+/// When a client last made a request. Its task only stores a time, so requests touch no timer.
+#[derive(Debug)]
+pub(super) struct Activity {
+    connected: Instant,
+    nanos_to_last_request: AtomicU64,
+}
+
+impl Activity {
+    pub(super) fn new(connected: Instant) -> Self {
+        Self {
+            connected,
+            nanos_to_last_request: AtomicU64::new(0),
+        }
+    }
+
+    pub(super) fn record(&self, now: Instant) {
+        let nanos = u64::try_from((now - self.connected).as_nanos()).unwrap_or(u64::MAX);
+        self.nanos_to_last_request.store(nanos, Ordering::Relaxed);
+    }
+
+    fn idle_since(&self) -> Instant {
+        self.connected + Duration::from_nanos(self.nanos_to_last_request.load(Ordering::Relaxed))
+    }
+}
+
+/// Dropping a client closes its connection.
+#[derive(Debug)]
+struct Client {
+    address: SocketAddr,
+    activity: Arc<Activity>,
+    task: JoinHandle<()>,
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.task.abort();
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Clients {
+    table: Vec<Client>,
+    config: ServerConfig,
+    log: Arc<Log>,
+}
+
+impl Clients {
+    pub(super) fn new(config: ServerConfig, log: Arc<Log>) -> Self {
+        Self {
+            table: Vec::new(),
+            config,
+            log,
+        }
+    }
+
+    /// Adds a client, closing the longest idle one if the table is full.
+    pub(super) fn admit(
+        &mut self,
+        address: SocketAddr,
+        activity: Arc<Activity>,
+        task: JoinHandle<()>,
+    ) {
+        self.forget_closed();
+        if self.table.len() >= self.config.max_clients.get()
+            && let Some((index, _)) = self.longest_idle()
+        {
+            let replaced = self.table.remove(index);
+            self.log
+                .replaced(replaced.address, address, self.config.max_clients);
+        }
+        self.table.push(Client {
+            address,
+            activity,
+            task,
+        });
+    }
+
+    /// Closes the clients that are past the idle limit. Returns when the next one could be.
+    pub(super) fn expire(&mut self, now: Instant) -> Option<Instant> {
+        let limit = self.config.idle_timeout?;
+        self.forget_closed();
+        loop {
+            let (index, idle_since) = self.longest_idle()?;
+            let expiry = idle_since.checked_add(limit)?;
+            if expiry > now {
+                return Some(expiry);
+            }
+            let expired = self.table.remove(index);
+            self.log
+                .closed(expired.address, format_args!("no request for {limit:?}"));
+        }
+    }
+
+    fn forget_closed(&mut self) {
+        self.table.retain(|client| !client.task.is_finished());
+    }
+
+    fn longest_idle(&self) -> Option<(usize, Instant)> {
+        let times = self.table.iter().map(|client| client.activity.idle_since());
+        times.enumerate().min_by_key(|&(_, idle_since)| idle_since)
+    }
+}

@@ -1,0 +1,29 @@
+//! The server's settings.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+const DEFAULT_MAX_CLIENTS: NonZeroUsize = NonZeroUsize::new(64).unwrap();
+const DEFAULT_IDLE_TIMEOUT: Duration = Duration::from_secs(600);
+
+/// Settings for [`serve`](crate::serve). Start from the default and change what you need.
+///
+/// A client is idle since its last whole request, or else since it connected.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// How many clients may be connected; 64 by default. One more replaces the longest idle.
+    pub max_clients: NonZeroUsize,
+    /// How long a client may be idle before it is closed; ten minutes by default.
+    /// `None` sets no limit.
+    pub idle_timeout: Option<Duration>,
+}
+
+impl Default for ServerConfig {
+    fn default() -> Self {
+        Self {
+            max_clients: DEFAULT_MAX_CLIENTS,
+            idle_timeout: Some(DEFAULT_IDLE_TIMEOUT),
+        }
+    }
+}

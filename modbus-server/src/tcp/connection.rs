@@ -1,0 +1,79 @@
+//! Moves bytes between one socket and its session.
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use socket2::{SockRef, TcpKeepalive};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::Instant;
+
+use super::clients::Activity;
+use super::log::Log;
+use crate::mbap::FramingLost;
+use crate::session::Session;
+use crate::{Peer, RegisterMap};
+
+const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
+    .with_time(Duration::from_secs(30))
+    .with_interval(Duration::from_secs(10))
+    .with_retries(3);
+
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error(transparent)]
+    Socket(#[from] io::Error),
+    #[error(transparent)]
+    Framing(#[from] FramingLost),
+}
+
+pub(super) async fn run(
+    stream: TcpStream,
+    address: SocketAddr,
+    map: Arc<impl RegisterMap>,
+    activity: Arc<Activity>,
+    log: Arc<Log>,
+) {
+    log.connected(address);
+    match converse(stream, address, &*map, &activity, &log).await {
+        Ok(()) => log.disconnected(address),
+        Err(fault) => log.closed(address, fault),
+    }
+}
+
+async fn converse(
+    mut stream: TcpStream,
+    address: SocketAddr,
+    map: &impl RegisterMap,
+    activity: &Activity,
+    log: &Log,
+) -> Result<(), Fault> {
+    configure(&stream)?;
+    let mut session = Session::new(Peer::Tcp(address.ip().to_canonical()));
+    loop {
+        let count = stream.read(session.vacancy()).await?;
+        if count == 0 {
+            return Ok(());
+        }
+        if session.received(count) {
+            activity.record(Instant::now());
+        }
+        let more_is_waiting = session.vacancy().is_empty();
+        let framing = session
+            .answer(map, |rejection| log.rejected(address, rejection))
+            .await;
+        stream.write_all(session.replies()).await?;
+        framing?;
+        // After a short read, Tokio waits for the next event anyway, and so the others get a turn.
+        if more_is_waiting {
+            tokio::task::yield_now().await;
+        }
+    }
+}
+
+fn configure(stream: &TcpStream) -> io::Result<()> {
+    stream.set_nodelay(true)?;
+    SockRef::from(stream).set_tcp_keepalive(&KEEPALIVE)
+}

@@ -1,0 +1,62 @@
+//! The Tokio driver: accepts clients and gives each a task.
+
+mod clients;
+mod config;
+mod connection;
+mod log;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+use tokio::time::{Instant, sleep, sleep_until};
+
+use crate::RegisterMap;
+use clients::{Activity, Clients};
+pub use config::ServerConfig;
+use log::Log;
+
+/// An error such as EMFILE leaves the listener readable, so retrying at once would spin.
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
+
+/// Serves `map` to the clients of `listener` until this future is dropped, which closes them all.
+///
+/// It needs a Tokio runtime with I/O and time enabled; a current-thread runtime is enough.
+/// Errors in accepting a client are logged and retried.
+pub async fn serve<M: RegisterMap>(listener: TcpListener, map: Arc<M>, config: ServerConfig) {
+    let log = Arc::new(Log::default());
+    let mut clients = Clients::new(config, Arc::clone(&log));
+    loop {
+        let next_expiry = clients.expire(Instant::now());
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            () = reach(next_expiry) => continue,
+        };
+        match accepted {
+            Ok((stream, address)) => {
+                let activity = Arc::new(Activity::new(Instant::now()));
+                let task = tokio::spawn(connection::run(
+                    stream,
+                    address,
+                    Arc::clone(&map),
+                    Arc::clone(&activity),
+                    Arc::clone(&log),
+                ));
+                clients.admit(address, activity, task);
+                // Lets a replaced client close, and the others be served, during a burst.
+                tokio::task::yield_now().await;
+            }
+            Err(error) => {
+                log.accept_failed(&error);
+                sleep(ACCEPT_RETRY_DELAY).await;
+            }
+        }
+    }
+}
+
+async fn reach(deadline: Option<Instant>) {
+    match deadline {
+        Some(deadline) => sleep_until(deadline).await,
+        None => std::future::pending().await,
+    }
+}
