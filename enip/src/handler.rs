@@ -43,6 +43,8 @@ pub struct Context {
     pub now: Instant,
     /// The longest reply that fits, its header included.
     pub max_reply: usize,
+    /// The message came over a class 3 connection.
+    pub connected: bool,
     /// The handle of the session that carried the message.
     pub session: u32,
     /// The items that came with the request.
@@ -62,6 +64,7 @@ impl Context {
             local,
             now,
             max_reply: Self::MAX_MESSAGE,
+            connected: false,
             session: 1,
             request_addresses: SocketAddresses::default(),
             reply_addresses: SocketAddresses::default(),
