@@ -34,7 +34,7 @@
 //! |---|---|
 //! | Clients | [`ServerConfig::max_clients`] |
 //! | Time without a request | [`ServerConfig::idle_timeout`] |
-//! | Vanished peers | TCP keep-alive finds them after about a minute |
+//! | Vanished peers | TCP keep-alive closes a quiet connection after about a minute |
 //! | Buffers | 23 KiB per client, allocated once; a client that does not read is not read from |
 //! | One client's turn | 1 KiB of requests, whose replies go out in one write |
 //! | Log (through `tracing`) | 10 lines a minute for each kind of event; the rest are counted |

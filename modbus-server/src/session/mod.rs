@@ -1,5 +1,8 @@
 //! One client's byte stream, without the socket.
 
+#[cfg(test)]
+mod tests;
+
 use crate::mbap::{Frame, FramingLost, MAX_FRAME_LEN};
 use crate::pdu::{self, Pdu};
 use crate::{Exception, Peer, RegisterMap};

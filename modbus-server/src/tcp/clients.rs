@@ -113,3 +113,33 @@ impl Clients {
         times.enumerate().min_by_key(|&(_, idle_since)| idle_since)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_request_postpones_expiry_and_no_limit_means_none() {
+        let start = Instant::now();
+        let at = |seconds| start + Duration::from_secs(seconds);
+        let mut clients = Clients::new(ServerConfig::default(), Arc::default());
+        let activities = [(); 2].map(|()| Arc::new(Activity::new(start)));
+        for activity in &activities {
+            let task = tokio::spawn(std::future::pending());
+            clients.admit(([127, 0, 0, 1], 1).into(), Arc::clone(activity), task);
+        }
+        activities[0].record(at(100));
+        assert_eq!(
+            (clients.expire(at(599)), clients.table.len()),
+            (Some(at(600)), 2)
+        );
+        assert_eq!(
+            (clients.expire(at(600)), clients.table.len()),
+            (Some(at(700)), 1)
+        );
+        for limit in [None, Some(Duration::MAX)] {
+            clients.config.idle_timeout = limit;
+            assert_eq!((clients.expire(at(9999)), clients.table.len()), (None, 1));
+        }
+    }
+}
