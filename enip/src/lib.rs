@@ -1,16 +1,28 @@
 //! The target side of EtherNet/IP: encapsulation, connections and cyclic I/O.
 
 pub mod cip;
+mod connection;
+mod cyclic;
+mod encap;
 mod handler;
 mod image;
 mod limits;
+mod packet;
+mod server;
+mod watchdog;
 mod wire;
 
+pub use connection::{Connections, IoState, Refusal};
 pub use handler::{Context, MessageHandler, SocketAddresses};
 pub use image::{Assembly, Direction, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 pub use limits::Limits;
+pub use server::{BindError, Server, ServerConfig};
 
 /// The registered TCP and UDP port of sessions and discovery.
 pub const ENCAPSULATION_PORT: u16 = 44818;
 /// The registered UDP port of cyclic I/O.
 pub const IO_PORT: u16 = 2222;
+/// The connection point that an input only connection names as its output.
+pub const INPUT_ONLY_POINT: u32 = 198;
+/// The connection point that a listen only connection names as its output.
+pub const LISTEN_ONLY_POINT: u32 = 199;

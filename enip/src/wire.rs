@@ -17,3 +17,11 @@ pub(crate) fn take(input: &[u8], count: usize) -> Parsed<'_, &[u8]> {
     let (taken, rest) = input.split_at_checked(count).ok_or(MALFORMED)?;
     Ok((rest, taken))
 }
+
+/// Stores the number of bytes from `start` on in the 16-bit field at `field`.
+pub(crate) fn patch_length(out: &mut [u8], field: usize, start: usize) {
+    let length = u16::try_from(out.len().saturating_sub(start)).unwrap_or(u16::MAX);
+    if let Some(place) = out.get_mut(field..).and_then(<[u8]>::first_chunk_mut) {
+        *place = length.to_le_bytes();
+    }
+}

@@ -1,0 +1,166 @@
+//! The thread that paces cyclic I/O.
+
+use std::io;
+use std::net::UdpSocket;
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixDatagram;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::JoinHandle;
+use std::time::Instant;
+
+use nix::poll::{PollFd, PollFlags, ppoll};
+use nix::sys::eventfd::{EfdFlags, EventFd};
+
+use super::sockets::{ipv4, send_from};
+use crate::cyclic::Cyclic;
+
+/// Datagrams read before production gets its turn again.
+const BATCH: usize = 64;
+/// More datagrams than a socket's buffer holds. Once so many are read, whatever was queued
+/// has been seen, so a flood cannot put the watchdogs off for ever.
+const BACKLOG_BOUND: usize = 4096;
+const TIMER_SLACK_NANOS: nix::libc::c_ulong = 1;
+
+/// How the thread and the runtime wake each other.
+#[derive(Debug)]
+pub(super) struct Signals {
+    wake: EventFd,
+    /// Gets a byte when a connection has ended. Tokio cannot safely wait on an eventfd.
+    ended: UnixDatagram,
+    stop: AtomicBool,
+}
+
+impl Signals {
+    pub(super) fn new(ended: UnixDatagram) -> io::Result<Self> {
+        let wake = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
+        Ok(Self {
+            wake,
+            ended,
+            stop: AtomicBool::new(false),
+        })
+    }
+
+    pub(super) fn wake_thread(&self) {
+        // It fails only when the counter is full, and then the thread wakes anyway.
+        let _ = self.wake.write(1);
+    }
+}
+
+/// Dropping it closes every class 1 connection and joins the thread.
+#[derive(Debug)]
+pub(super) struct CyclicThread {
+    signals: Arc<Signals>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl CyclicThread {
+    pub(super) fn spawn(
+        cyclic: Cyclic,
+        socket: UdpSocket,
+        signals: Arc<Signals>,
+    ) -> io::Result<Self> {
+        let buffer = cyclic.receive_buffer();
+        let worker = Worker {
+            cyclic,
+            socket,
+            signals: Arc::clone(&signals),
+            buffer,
+            backlog: None,
+        };
+        let thread = std::thread::Builder::new()
+            .name("enip-cyclic".into())
+            .spawn(|| worker.run())?;
+        Ok(Self {
+            signals,
+            thread: Some(thread),
+        })
+    }
+}
+
+impl Drop for CyclicThread {
+    fn drop(&mut self) {
+        self.signals.stop.store(true, Ordering::Release);
+        self.signals.wake_thread();
+        if self
+            .thread
+            .take()
+            .is_some_and(|thread| thread.join().is_err())
+        {
+            tracing::error!("the cyclic I/O thread had panicked");
+        }
+    }
+}
+
+struct Worker {
+    cyclic: Cyclic,
+    socket: UdpSocket,
+    signals: Arc<Signals>,
+    buffer: Vec<u8>,
+    /// Since when the socket has not been seen empty, and how many datagrams were read since.
+    backlog: Option<(Instant, usize)>,
+}
+
+impl Worker {
+    fn run(mut self) {
+        // Without it the timer is up to 50 µs late, which is no reason not to run.
+        let _ = nix::sys::prctl::set_timerslack(TIMER_SLACK_NANOS);
+        while !self.signals.stop.load(Ordering::Acquire) {
+            let readable = self.sleep();
+            let now = Instant::now();
+            self.cyclic.apply_commands(now);
+            if (readable
+                || self
+                    .cyclic
+                    .next_watchdog()
+                    .is_some_and(|deadline| deadline <= now))
+                && let Some(heard_until) = self.drain(now)
+            {
+                self.cyclic.expire(heard_until);
+            }
+            let now = Instant::now();
+            while let Some((stream, datagram)) = self.cyclic.poll_transmit(now) {
+                // A packet that cannot be sent is a lost packet: the scanner's watchdog judges that.
+                let _ = send_from(&self.socket, stream.source, stream.destination, datagram);
+            }
+            if self.cyclic.take_ended() {
+                // The socket does not block; if it is full, the runtime wakes anyway.
+                let _ = self.signals.ended.send(&[0]);
+            }
+        }
+        self.cyclic.close_all(Instant::now());
+    }
+
+    /// Waits for the next deadline, a command or a datagram. Returns whether one may be queued.
+    fn sleep(&self) -> bool {
+        let mut sources = [self.socket.as_fd(), self.signals.wake.as_fd()]
+            .map(|source| PollFd::new(source, PollFlags::POLLIN));
+        let deadline = self.cyclic.next_deadline();
+        let timeout = deadline.map(|at| at.saturating_duration_since(Instant::now()).into());
+        // An interrupted wait is only an early wake-up.
+        let _ = ppoll(&mut sources, timeout, None);
+        let [readable, woken] = sources.map(|source| source.any().unwrap_or(true));
+        if woken {
+            let _ = self.signals.wake.read();
+        }
+        readable
+    }
+
+    /// Reads a batch of datagrams. Returns a time before which none is left unread, if it knows one.
+    fn drain(&mut self, now: Instant) -> Option<Instant> {
+        for _ in 0..BATCH {
+            let Ok((length, from)) = self.socket.recv_from(&mut self.buffer) else {
+                self.backlog = None;
+                return Some(now);
+            };
+            if let (Some(datagram), Some(from)) = (self.buffer.get(..length), ipv4(from)) {
+                // Not `now`: after a stall in this loop, that would feed the watchdog too little.
+                self.cyclic.receive(datagram, *from.ip(), Instant::now());
+            }
+        }
+        self.backlog.get_or_insert((now, 0)).1 += BATCH;
+        self.backlog
+            .take_if(|(_, read)| *read >= BACKLOG_BOUND)
+            .map(|(since, _)| since)
+    }
+}

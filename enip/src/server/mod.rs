@@ -1,0 +1,206 @@
+//! The socket driver: Tokio for TCP and discovery, and a thread for cyclic I/O.
+
+mod cyclic_thread;
+mod sockets;
+mod tcp;
+mod udp;
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::sync::Arc;
+
+use tokio::net::{TcpListener, UdpSocket, UnixDatagram};
+use tokio::sync::{Notify, oneshot};
+use tokio::task::JoinSet;
+
+use self::cyclic_thread::{CyclicThread, Signals};
+use self::sockets::Sockets;
+use crate::cyclic::Cyclic;
+use crate::encap::Discovery;
+use crate::{Connections, ENCAPSULATION_PORT, IO_PORT, MessageHandler};
+
+/// Where a server listens. The default is every address, on the registered ports.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// The address of every socket. Broadcast discovery is answered on a single address too.
+    pub address: Ipv4Addr,
+    /// The TCP and UDP port of sessions and discovery; 0 picks a free one.
+    pub port: u16,
+    /// The UDP port of cyclic I/O; 0 picks a free one.
+    pub io_port: u16,
+}
+
+impl ServerConfig {
+    /// Listens on this address and these ports.
+    pub const fn new(address: Ipv4Addr, port: u16, io_port: u16) -> Self {
+        Self {
+            address,
+            port,
+            io_port,
+        }
+    }
+}
+
+impl Default for ServerConfig {
+    fn default() -> Self {
+        Self::new(Ipv4Addr::UNSPECIFIED, ENCAPSULATION_PORT, IO_PORT)
+    }
+}
+
+/// Why a server did not start. It displays as one whole line.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BindError {
+    /// A port is taken or not permitted, or the address is not this host's.
+    #[error("cannot listen for {role} port {} of {}: {cause}", address.port(), address.ip())]
+    Port {
+        /// What the port is for, in words.
+        role: &'static str,
+        /// What was asked for.
+        address: SocketAddrV4,
+        /// The system's error.
+        cause: io::Error,
+    },
+    /// The system refused a thread or a file descriptor.
+    #[error("cannot start EtherNet/IP: {0}")]
+    System(io::Error),
+}
+
+impl From<io::Error> for BindError {
+    fn from(cause: io::Error) -> Self {
+        Self::System(cause)
+    }
+}
+
+/// A running adapter. Dropping it ends its tasks, releases owned outputs and joins its thread.
+#[derive(Debug)]
+#[must_use = "dropping the server stops it"]
+pub struct Server {
+    local: SocketAddrV4,
+    io_local: SocketAddrV4,
+    stop: oneshot::Sender<()>,
+    main_task: JoinSet<()>,
+    _thread: CyclicThread,
+}
+
+impl Server {
+    /// Binds the sockets and starts serving, in tasks of the current Tokio runtime.
+    ///
+    /// # Errors
+    /// A socket cannot be bound, or the system is out of resources.
+    #[expect(
+        clippy::unused_async,
+        reason = "it needs a runtime, and being async ensures one"
+    )]
+    pub async fn bind<H: MessageHandler>(
+        config: ServerConfig,
+        connections: Connections,
+        handler: Arc<H>,
+    ) -> Result<Self, BindError> {
+        let Sockets {
+            listener,
+            local,
+            discovery,
+            broadcasts,
+            interface,
+            io,
+            io_local,
+        } = Sockets::bind(config)?;
+        connections.set_io_port(io_local.port());
+        let listener = TcpListener::from_std(listener)?;
+        let (ended, notifier) = UnixDatagram::pair()?;
+        let signals = Arc::new(Signals::new(notifier.into_std()?)?);
+        let thread = CyclicThread::spawn(Cyclic::new(&connections), io, Arc::clone(&signals))?;
+
+        let replies = Arc::new(UdpSocket::from_std(discovery)?);
+        let mut udp_sockets = vec![Arc::clone(&replies)];
+        for socket in broadcasts {
+            udp_sockets.push(Arc::new(UdpSocket::from_std(socket)?));
+        }
+        let mut tasks = JoinSet::new();
+        for socket in udp_sockets {
+            let listener = udp::Listener {
+                socket,
+                replies: Arc::clone(&replies),
+                local,
+                interface,
+            };
+            tasks.spawn(listener.serve(Discovery::new(connections.clone(), Arc::clone(&handler))));
+        }
+
+        let node = Arc::new(Node {
+            connections,
+            handler,
+            signals,
+            reaped: Notify::new(),
+        });
+        let (stop, stopped) = oneshot::channel();
+        let mut main_task = JoinSet::new();
+        main_task.spawn(async move {
+            tokio::select! {
+                () = tcp::serve(listener, &node, &mut tasks) => {}
+                () = node.reap(ended) => {}
+                _ = stopped => {}
+            }
+            tasks.shutdown().await;
+        });
+        Ok(Self {
+            local,
+            io_local,
+            stop,
+            main_task,
+            _thread: thread,
+        })
+    }
+
+    /// The address and real port of sessions and discovery.
+    pub fn local_addr(&self) -> SocketAddrV4 {
+        self.local
+    }
+
+    /// The address and real port of cyclic I/O.
+    pub fn io_addr(&self) -> SocketAddrV4 {
+        self.io_local
+    }
+
+    /// Stops as dropping does, and returns once every socket is closed.
+    pub async fn stop(self) {
+        drop(self.stop);
+        self.main_task.join_all().await;
+    }
+}
+
+/// What the tasks of one server share.
+struct Node<H> {
+    connections: Connections,
+    handler: Arc<H>,
+    signals: Arc<Signals>,
+    reaped: Notify,
+}
+
+impl<H> Node<H> {
+    /// Frees and logs the connections that the cyclic thread ends, for as long as the runtime runs.
+    async fn reap(&self, ended: UnixDatagram) {
+        while ended.recv(&mut [0]).await.is_ok() {
+            drop(self.connections.current());
+            self.reaped.notify_waiters();
+        }
+    }
+
+    /// Hands opens and closes to the cyclic thread. It waits for closes, so that a client which
+    /// has its reply finds the output released and the slot free.
+    async fn settle(&self) {
+        if !self.connections.link().take_unannounced() {
+            return;
+        }
+        self.signals.wake_thread();
+        loop {
+            let reaped = self.reaped.notified();
+            if !self.connections.current().is_closing() {
+                return;
+            }
+            reaped.await;
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Accepts TCP clients and moves their bytes.
+
+use std::collections::VecDeque;
+use std::io;
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use socket2::{SockRef, TcpKeepalive};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::{AbortHandle, JoinSet};
+use tokio::time::{Sleep, sleep, sleep_until};
+
+use super::Node;
+use super::sockets::ipv4;
+use crate::MessageHandler;
+use crate::encap::{Flow, Framer, MAX_FRAME, Session};
+
+/// Sockets beyond the session limit, so that a full device can still say that it is full.
+const SPARE_SOCKETS: usize = 16;
+/// Out of file descriptors, accepting again at once would spin.
+const ACCEPT_RETRY: Duration = Duration::from_millis(250);
+/// Finds dead peers even with the inactivity timeout turned off.
+const KEEPALIVE: TcpKeepalive = TcpKeepalive::new().with_time(Duration::from_secs(60));
+
+struct Client {
+    task: AbortHandle,
+    registered: Arc<AtomicBool>,
+}
+
+/// Accepts clients for ever, as tasks of `tasks`.
+pub(super) async fn serve<H: MessageHandler>(
+    listener: TcpListener,
+    node: &Arc<Node<H>>,
+    tasks: &mut JoinSet<()>,
+) {
+    let max_sockets = node
+        .connections
+        .limits()
+        .sessions
+        .saturating_add(SPARE_SOCKETS);
+    let mut clients = VecDeque::<Client>::new();
+    loop {
+        let (stream, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                tracing::warn!("cannot accept an EtherNet/IP client: {error}");
+                sleep(ACCEPT_RETRY).await;
+                continue;
+            }
+        };
+        while tasks.try_join_next().is_some() {}
+        clients.retain(|client| !client.task.is_finished());
+        if clients.len() >= max_sockets {
+            // Sockets that never register must not keep a scanner out.
+            let oldest = clients
+                .iter()
+                .position(|it| !it.registered.load(Ordering::Relaxed));
+            if let Some(client) = oldest.and_then(|index| clients.remove(index)) {
+                client.task.abort();
+            }
+        }
+        let registered = Arc::new(AtomicBool::new(false));
+        let (node, flag) = (Arc::clone(node), Arc::clone(&registered));
+        let task = tasks.spawn(async move {
+            if let Err(error) = converse(stream, &node, &flag).await {
+                tracing::debug!(%peer, "EtherNet/IP client lost: {error}");
+            }
+        });
+        clients.push_back(Client { task, registered });
+        // Lets the newcomer register before a burst of others can displace it.
+        tokio::task::yield_now().await;
+    }
+}
+
+async fn converse<H: MessageHandler>(
+    mut stream: TcpStream,
+    node: &Node<H>,
+    registered: &AtomicBool,
+) -> io::Result<()> {
+    stream.set_nodelay(true)?;
+    SockRef::from(&stream).set_tcp_keepalive(&KEEPALIVE)?;
+    let ends = ipv4(stream.peer_addr()?).zip(ipv4(stream.local_addr()?));
+    let (peer, local) = ends.ok_or(io::ErrorKind::Unsupported)?;
+    let (connections, handler) = (node.connections.clone(), Arc::clone(&node.handler));
+    let mut session = Session::new(connections, handler, peer, local, Instant::now());
+    let mut timer = pin!(sleep_until(session.next_deadline().into()));
+    let mut framer = Framer::new();
+    let mut replies = Vec::new();
+    loop {
+        let mut flow = Flow::Continue;
+        while flow == Flow::Continue
+            && replies.len() < MAX_FRAME
+            && let Some(frame) = framer.next_frame()
+        {
+            flow = session.handle(frame, Instant::now(), &mut replies).await;
+            node.settle().await;
+        }
+        registered.store(session.is_registered(), Ordering::Relaxed);
+        let frames_remain = replies.len() >= MAX_FRAME;
+        while_alive(stream.write_all(&replies), &mut session, timer.as_mut()).await?;
+        replies.clear();
+        if flow == Flow::Close {
+            return Ok(());
+        }
+        if !frames_remain {
+            match while_alive(stream.read(framer.space()), &mut session, timer.as_mut()).await? {
+                0 => return Ok(()),
+                count => framer.filled(count),
+            }
+        }
+    }
+}
+
+/// Waits for `transfer`, unless the session gives its client up first.
+async fn while_alive<T>(
+    transfer: impl Future<Output = io::Result<T>>,
+    session: &mut Session<impl MessageHandler>,
+    mut timer: Pin<&mut Sleep>,
+) -> io::Result<T> {
+    let mut transfer = pin!(transfer);
+    loop {
+        tokio::select! {
+            biased;
+            result = &mut transfer => return result,
+            () = &mut timer => match session.review(Instant::now()) {
+                Flow::Continue => timer.as_mut().reset(session.next_deadline().into()),
+                Flow::Close => return Err(io::ErrorKind::TimedOut.into()),
+            },
+        }
+    }
+}
