@@ -1,2 +1,18 @@
-//! The CIP message router and the standard objects of an EtherNet/IP adapter.
+#![doc = include_str!("../README.md")]
+
+mod assembly;
+mod command;
+mod common;
+mod connection_manager;
+mod ethernet_link;
+mod identity;
 pub mod network;
+mod object;
+mod router;
+mod tcp_ip;
+mod text;
+
+pub use command::{CommandObject, Parameters};
+pub use identity::{Condition, Fault, Health};
+pub use object::{Answer, Attribute, Call, Class, Data, Object};
+pub use router::{DuplicateClass, Router};

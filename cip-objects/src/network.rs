@@ -5,6 +5,8 @@ mod linux;
 
 use std::{io, net::Ipv4Addr};
 
+use enip::cip::{GeneralStatus, Status};
+
 #[cfg(target_os = "linux")]
 pub use linux::LinuxNetwork;
 
@@ -12,7 +14,7 @@ pub use linux::LinuxNetwork;
 ///
 /// The methods run on the task that serves the request, so they must be brief. An error reaches
 /// the client as "device state conflict" (0x10).
-pub trait Network: Send + Sync {
+pub trait Network: Send + Sync + 'static {
     /// The IPv4 settings and the names of the host.
     ///
     /// # Errors
@@ -30,6 +32,17 @@ pub trait Network: Send + Sync {
     /// # Errors
     /// No interface holds `local`, or it cannot be read.
     fn counters(&self, local: Ipv4Addr) -> io::Result<Counters>;
+}
+
+/// The refusal for a failure of a [`Network`].
+#[expect(
+    clippy::needless_pass_by_value,
+    reason = "the shape that map_err calls"
+)]
+pub(crate) fn unreadable(error: io::Error) -> Status {
+    // A client can repeat this at will, so it is no warning.
+    tracing::debug!(%error, "cannot read the network interface");
+    GeneralStatus::DEVICE_STATE_CONFLICT.into()
 }
 
 /// The IPv4 settings of an interface. An address that is not set is 0.0.0.0.
@@ -67,6 +80,10 @@ impl IpSettings {
 /// The state of a link.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "independent facts, each a bit on the wire"
+)]
 pub struct Link {
     /// The interface's name, such as `eth0`.
     pub label: String,

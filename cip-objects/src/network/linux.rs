@@ -12,7 +12,7 @@ use std::{
 use nix::{
     ifaddrs::{InterfaceAddress, getifaddrs},
     net::if_::InterfaceFlags,
-    sys::socket::SockaddrStorage,
+    sys::socket::{LinkAddr, SockaddrStorage},
     unistd::gethostname,
 };
 
@@ -157,8 +157,8 @@ impl Interface {
             name: name.to_owned(),
             flags: entry.flags,
             mask: ipv4(entry.netmask).unwrap_or(Ipv4Addr::BROADCAST),
-            index: link.map_or(0, nix::sys::socket::LinkAddr::ifindex),
-            mac: link.and_then(|link| link.addr()).unwrap_or_default(),
+            index: link.map_or(0, LinkAddr::ifindex),
+            mac: link.and_then(LinkAddr::addr).unwrap_or_default(),
         })
     }
 

@@ -1,0 +1,48 @@
+//! No request makes the router panic, wait or misframe its reply.
+
+use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+
+use crate::rig::{FORWARD_OPEN, Rig, hex};
+
+/// Random bytes seldom pass the path parser, so most requests are built to reach an object.
+fn request() -> impl Strategy<Value = Vec<u8>> {
+    let service = select(&[0x01, 0x05, 0x0E, 0x10, 0x32, 0x33, 0x4E, 0x54, 0x5B]);
+    let class = select(&[0x01, 0x02, 0x04, 0x06, 0x64, 0xF5, 0xF6]);
+    let instance = select(&[0, 1, 1, 1, 100, 101]);
+    let data = prop_oneof![vec(0..2u8, 0..15), vec(any::<u8>(), 0..80)];
+    let addressed = (service, class, instance, 0..15u8, data).prop_map(
+        |(service, class, instance, attribute, data)| {
+            let head = [service, 3, 0x20, class, 0x24, instance, 0x30, attribute];
+            [&head[..], &data].concat()
+        },
+    );
+    let open = hex(FORWARD_OPEN);
+    let damaged = (0..open.len(), any::<u8>()).prop_map(move |(place, byte)| {
+        let mut open = open.clone();
+        open[place] = byte;
+        open
+    });
+    prop_oneof![4 => addressed, 1 => damaged, 1 => vec(any::<u8>(), 0..40)]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(44818),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn every_request_gets_a_well_framed_reply(
+        requests in vec((request(), any::<bool>(), 4..200usize), 1..40),
+    ) {
+        let mut rig = Rig::new();
+        for (request, connected, max_reply) in requests {
+            rig.context.connected = connected;
+            rig.context.max_reply = max_reply;
+            let reply = rig.ask(&request);
+            prop_assert_eq!(&reply[..2], [request.first().unwrap_or(&0) | 0x80, 0]);
+            prop_assert!((4 + 2 * usize::from(reply[3])..=max_reply).contains(&reply.len()));
+        }
+    }
+}

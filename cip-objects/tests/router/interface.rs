@@ -1,0 +1,70 @@
+//! The TCP/IP Interface and Ethernet Link objects, on a made-up interface.
+
+use crate::rig::{Rig, hex};
+
+#[test]
+fn tcp_ip_gives_all_thirteen_attributes() {
+    let expected = [
+        "81 00 00 00  01000000 00000000 00000000 0200 20F62401",
+        "0201A8C0 00FFFFFF 0101A8C0 3501A8C0 00000000 0500 706C616E74 00",
+        "0600 7363616C6531",
+        &"00".repeat(6 + 1 + 8 + 1 + 35 + 1),
+        "7800",
+    ];
+    Rig::new().expect("01 02 20 F5 24 01", &expected.concat());
+}
+
+#[test]
+fn names_are_latin_1_and_cut_to_their_limit() {
+    let rig = Rig::new();
+    rig.scale.state().host_name = "é秤a".into();
+    assert_eq!(rig.get(0xF5, 1, 6), hex("0300 E9 3F 61 00"));
+    rig.scale.state().host_name = "é".repeat(300);
+    assert_eq!(rig.get(0xF5, 1, 6), [&[64, 0][..], &[0xE9; 64]].concat());
+}
+
+#[test]
+fn the_inactivity_timeout_is_set_within_its_range() {
+    let rig = Rig::new();
+    rig.expect("10 03 20 F5 24 01 30 0D 100E", "90 00 00 00");
+    rig.expect("10 03 20 F5 24 01 30 0D 110E", "90 00 09 00");
+    assert_eq!(rig.get(0xF5, 1, 13), hex("100E"));
+    assert_eq!(rig.connections.inactivity_timeout(), 3600);
+}
+
+#[test]
+fn the_hosts_settings_are_not_settable() {
+    let rig = Rig::new();
+    rig.expect("10 03 20 F5 24 01 30 03 02000000", "90 00 0E 00");
+    rig.expect("10 03 20 F5 24 01 30 06 0000", "90 00 0E 00");
+    rig.expect("10 03 20 F6 24 01 30 06 0200 6400", "90 00 0E 00");
+    rig.expect("10 03 20 F6 24 01 30 09 02", "90 00 0E 00");
+}
+
+#[test]
+fn the_link_gives_all_eleven_attributes() {
+    let expected = [
+        "81 00 00 00  64000000 0F000000 02000000002A",
+        "04030201",
+        &"00000000".repeat(10 + 11),
+        "07000000  0100 0000  02 01 01  04 65746830  02000000 00",
+    ];
+    Rig::new().expect("01 02 20 F6 24 01", &expected.concat());
+}
+
+#[test]
+fn a_fixed_link_says_so() {
+    let rig = Rig::new();
+    rig.scale.state().fixed_speed = true;
+    assert_eq!(rig.get(0xF6, 1, 2), hex("13000000"));
+    assert_eq!(rig.get(0xF6, 1, 6), hex("0200 6400"));
+    assert_eq!(rig.get(0xF6, 1, 11), hex("00000000 00"));
+}
+
+#[test]
+fn an_unreadable_interface_gives_an_error_and_no_partial_data() {
+    let mut rig = Rig::new();
+    rig.context.local.set_ip([192, 168, 9, 9].into());
+    rig.expect("01 02 20 F5 24 01", "81 00 10 00");
+    rig.expect("0E 03 20 F6 24 01 30 03", "8E 00 10 00");
+}

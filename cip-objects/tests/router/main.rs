@@ -1,0 +1,9 @@
+//! Whole requests and replies, with bytes from chapter 15 of the DAD 143.x manual.
+#![cfg(test)]
+
+mod any_request;
+mod command;
+mod framing;
+mod interface;
+mod rig;
+mod standard;
