@@ -203,6 +203,7 @@ impl<H: MessageHandler> Session<H> {
                 return Some(connection.t_to_o_id);
             }
             context.max_reply = connection.max_reply;
+            context.connected = true;
             connection.t_to_o_id
         };
         self.item.put_u16_le(count);
