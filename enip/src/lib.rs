@@ -1,4 +1,4 @@
-//! The target side of EtherNet/IP: encapsulation, connections and cyclic I/O.
+#![doc = include_str!("../README.md")]
 
 pub mod cip;
 mod connection;
@@ -9,6 +9,8 @@ mod image;
 mod limits;
 mod packet;
 mod server;
+#[cfg(test)]
+mod tests;
 mod watchdog;
 mod wire;
 

@@ -1,6 +1,7 @@
 //! Opening, closing and keeping track of connections.
 
 mod admission;
+mod entry;
 mod refusal;
 mod refusal_log;
 mod request;

@@ -1,52 +1,16 @@
 //! Which sessions and connections exist.
 
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::admission::{Plan, Transport};
+use super::entry::{ExplicitEntry, IoEntry, Origin, SessionEntry, set_lost, unicast_stream};
 use super::request::{ForwardOpen, Triad};
 use super::{IoState, Refusal};
-use crate::cyclic::{COUNT_SIZE, Command, ConsumerSpec, Link, Phase, Role, StreamSpec};
+use crate::cyclic::{COUNT_SIZE, Command, ConsumerSpec, Link, Phase, Role};
 use crate::watchdog::Watchdog;
-use crate::{Assembly, Context, IO_PORT, Limits};
-
-#[derive(Debug)]
-struct SessionEntry {
-    handle: u32,
-    /// A connection of this session timed out, and it has opened none since.
-    lost_connection: bool,
-}
-
-/// Who opened a connection.
-#[derive(Debug, Clone, Copy)]
-struct Origin {
-    triad: Triad,
-    peer: Ipv4Addr,
-    session: u32,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct IoEntry {
-    origin: Origin,
-    role: Role,
-    input: u32,
-    /// Closed, but the slot stays taken until the cyclic side has let go of it.
-    closing: bool,
-}
-
-/// A class 3 connection.
-#[derive(Debug)]
-pub(crate) struct ExplicitEntry {
-    origin: Origin,
-    o_to_t_id: u32,
-    watchdog: Watchdog,
-    pub(crate) t_to_o_id: u32,
-    pub(crate) max_reply: usize,
-    /// The latest request's count, and the reply to resend if that count comes again.
-    pub(crate) last_count: Option<u16>,
-    pub(crate) last_reply: Vec<u8>,
-}
+use crate::{Context, Limits};
 
 /// The cyclic thread never sees this table: it gets commands and reports phases over the [`Link`].
 #[derive(Debug)]
@@ -301,33 +265,5 @@ impl Table {
         } else {
             IoState::None
         }
-    }
-}
-
-fn set_lost(sessions: &mut [SessionEntry], handle: u32, lost: bool) {
-    if let Some(session) = sessions.iter_mut().find(|session| session.handle == handle) {
-        session.lost_connection = lost;
-    }
-}
-
-fn unicast_stream(
-    key: u32,
-    open: &ForwardOpen<'_>,
-    input: Assembly,
-    context: &Context,
-) -> StreamSpec {
-    // Only the item's port counts: data never goes to a host that did not ask for it.
-    let asked_port = context
-        .request_addresses
-        .t_to_o
-        .map(|address| address.port());
-    let port = asked_port.filter(|&port| port != 0).unwrap_or(IO_PORT);
-    StreamSpec {
-        key,
-        id: open.t_to_o_id,
-        input,
-        interval: open.t_to_o.rpi(),
-        source: *context.local.ip(),
-        destination: SocketAddrV4::new(*context.peer.ip(), port),
     }
 }
