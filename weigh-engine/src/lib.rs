@@ -1,1 +1,61 @@
 //! A weighing engine: samples, commands and time in; readings and outputs out.
+//!
+//! The engine has no clock, thread, file or protocol. Its owner drives a [`Scale`]:
+//!
+//! 1. [`Scale::feed`] with every conversion, and [`Scale::advance`] at [`Scale::stale_at`] if
+//!    none came.
+//! 2. [`Scale::execute`] with commands. A batch applies whole or not at all.
+//! 3. [`Scale::poll_save`] after either. It yields a [`Memory`] to make durable, and
+//!    [`Scale::finish_save`] takes the outcome.
+//! 4. [`Scale::snapshot`] whenever it wants to publish.
+//!
+//! No call panics at any input, and none allocates after [`Scale::new`].
+//!
+//! ```
+//! use std::time::Duration;
+//! use weigh_engine::{Command, Counts, Memory, Origin, Sample, Scale, ScaleConfig, Signal, Time};
+//!
+//! let mut scale = Scale::new(ScaleConfig::default(), Memory::default());
+//! let mut now = Time::ZERO;
+//! for _ in 0..700 {
+//!     now = now + Duration::from_secs(1) / 600;
+//!     scale.feed(Ok(Sample::single(Signal::from_mv_per_v(1.0))), now);
+//! }
+//! assert_eq!(scale.reading().gross, Counts(5000));
+//!
+//! scale.execute(Origin::Local, &[Command::Tare], now)?;
+//! assert_eq!(scale.reading().net, Counts(0));
+//! # Ok::<(), weigh_engine::Refusal>(())
+//! ```
+
+mod analog;
+mod auto_tare;
+mod checkweigher;
+mod command;
+mod curve;
+mod filter;
+mod front_end;
+mod lock;
+mod memory;
+mod motion;
+mod number;
+mod outputs;
+mod ranges;
+mod reading;
+mod sample;
+mod scale;
+pub mod settings;
+mod tare;
+mod units;
+mod zero;
+
+pub use analog::AnalogOutput;
+pub use checkweigher::Average;
+pub use command::{Adjustment, Command, Origin, Refusal};
+pub use curve::{Curve, Point};
+pub use memory::Memory;
+pub use reading::{Limit, Lines, Quantity, Reading, Snapshot};
+pub use sample::{Channels, Fault, MAX_CHANNELS, Sample, SampleRate};
+pub use scale::{Execution, SaveFailed, Scale, ScaleConfig};
+pub use tare::TareKind;
+pub use units::{Counts, Signal, Time};

@@ -1,0 +1,84 @@
+//! The triggered average: wait for the package to ring out, then average it.
+
+use crate::number::Mean;
+use crate::settings::Setup;
+use crate::units::{Counts, Time, Weight};
+
+/// The result of the checkweigher.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Average {
+    /// Nothing has been triggered yet.
+    #[default]
+    None,
+    /// The last trigger has no result: it is being measured, or a fault spoiled it.
+    Pending,
+    /// The mean net weight over the measuring time.
+    Ready(Counts),
+}
+
+#[derive(Debug)]
+struct Cycle {
+    starts: Time,
+    ends: Time,
+    mean: Mean,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Checkweigher {
+    cycle: Option<Cycle>,
+    /// Whether the weight has been at or below the trigger level since it last rose above it.
+    armed: bool,
+    pub(crate) average: Average,
+}
+
+impl Checkweigher {
+    pub(crate) fn is_busy(&self) -> bool {
+        self.cycle.is_some()
+    }
+
+    /// Starts a cycle, in place of any that is running.
+    pub(crate) fn trigger(&mut self, setup: &Setup, now: Time) {
+        let starts = now.after_ms(setup.start_delay_ms);
+        let ends = starts.after_ms(setup.measuring_time_ms);
+        self.cycle = Some(Cycle {
+            starts,
+            ends,
+            mean: Mean::default(),
+        });
+        self.average = Average::Pending;
+    }
+
+    pub(crate) fn abort(&mut self) {
+        self.cycle = None;
+        self.armed = false;
+    }
+
+    /// Takes an output value. `round` turns the mean into a weight to show.
+    pub(crate) fn observe(
+        &mut self,
+        net: Weight,
+        setup: &Setup,
+        now: Time,
+        round: impl FnOnce(Weight) -> Counts,
+    ) {
+        let is_above = net > setup.trigger_level.into();
+        let level_is_on = setup.measuring_time_ms > 0 && setup.trigger_level < Counts::MAX_SETTING;
+        // A ringing package crosses the level again and again; only the first crossing counts.
+        if level_is_on && is_above && self.armed && !self.is_busy() {
+            self.trigger(setup, now);
+        }
+        self.armed = !is_above;
+
+        let Some(cycle) = self.cycle.as_mut().filter(|cycle| now >= cycle.starts) else {
+            return;
+        };
+        if now <= cycle.ends || cycle.mean.count() == 0 {
+            cycle.mean.add(net.counts());
+        }
+        if now >= cycle.ends {
+            self.average = Average::Ready(round(Weight::from_counts(cycle.mean.value())));
+            self.cycle = None;
+        }
+    }
+}

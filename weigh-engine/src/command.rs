@@ -1,0 +1,168 @@
+//! What a scale can be told to do, and why it may refuse.
+
+use std::fmt;
+use std::net::IpAddr;
+
+use crate::reading::Lines;
+use crate::sample::Fault;
+use crate::settings::{Change, Group};
+use crate::units::{Counts, Signal};
+
+/// Where a command comes from. An unlock and a forced output belong to their origin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The scale's owner, or a logic input.
+    Local,
+    /// A peer on the network, whatever protocol it speaks.
+    Network(IpAddr),
+    /// The serial line.
+    Serial,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Local => formatter.write_str("local"),
+            Self::Network(address) => address.fmt(formatter),
+            Self::Serial => formatter.write_str("serial"),
+        }
+    }
+}
+
+/// A step of calibration. Each clears the zero and the tare; all but those of the zero leave a
+/// curve of one point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Adjustment {
+    /// The scale is empty now. Needs a stable signal.
+    WeighZero,
+    /// The scale carries this load now: at least 1 % of its capacity. Needs a stable signal.
+    WeighSpan(Counts),
+    /// The signal of the empty scale.
+    Zero(Signal),
+    /// The signal that the calibration load adds.
+    Span(Signal),
+    /// The calibration load.
+    Load(Counts),
+}
+
+/// An order to a scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Command {
+    /// Makes the present load read zero.
+    Zero,
+    /// Returns to calibration zero.
+    ResetZero,
+    /// Takes the gross weight as the tare.
+    Tare,
+    /// Takes a number as the tare; 0 clears it.
+    PresetTare(Counts),
+    /// Clears the tare.
+    ResetTare,
+    /// Restarts the peak and the valley from the net weight.
+    ResetPeak,
+    /// Stores the net weight as the hold value.
+    Hold,
+    /// Starts the checkweigher.
+    Trigger,
+    /// Switches those logic outputs that the host controls.
+    SwitchOutputs {
+        /// The outputs to switch.
+        mask: Lines,
+        /// Those among them to switch on.
+        on: Lines,
+    },
+    /// The origin has gone away: the outputs that it switched on go off.
+    Release,
+    /// Changes a setting until the next restart, or for good once its group is saved.
+    Set(Change),
+    /// Changes the calibration curve.
+    Adjust(Adjustment),
+    /// Gives the access code, which allows the origin one protected batch within ten minutes.
+    Unlock(u16),
+    /// Saves a group of settings. Saving the calibration raises the access code.
+    Save(Group),
+    /// Keeps a copy of all working settings.
+    SaveUserSetup,
+    /// Makes that copy the saved settings, which act from the next restart, and raises the
+    /// access code.
+    RestoreUserSetup,
+    /// Makes the factory settings both working and saved, and raises the access code.
+    FactoryDefaults,
+    /// Drops everything that was not saved, as a loss of power would.
+    Restart,
+}
+
+impl Command {
+    /// Whether the command needs an unlock and an open seal.
+    pub fn is_protected(&self) -> bool {
+        match self {
+            Self::Set(change) => change.group() == Group::Calibration,
+            Self::Save(group) => *group == Group::Calibration,
+            Self::Adjust(_)
+            | Self::SaveUserSetup
+            | Self::RestoreUserSetup
+            | Self::FactoryDefaults => true,
+            _ => false,
+        }
+    }
+}
+
+/// Why a command was not carried out. A refused command changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A value is outside its range.
+    #[error("the value is out of range")]
+    OutOfRange,
+    /// The capacities would not rise from range to range.
+    #[error("the maximum of each range must be above that of the range before it")]
+    CapacitiesOutOfOrder,
+    /// The calibration load is too light.
+    #[error("the calibration load must be at least 1 % of the maximum")]
+    LoadTooLight,
+    /// The calibration load hardly moves the signal.
+    #[error("the signal is too close to calibration zero; put the calibration load on the scale")]
+    SpanTooSmall,
+    /// A protected command came without an unlock.
+    #[error("the calibration is locked; give the access code first")]
+    Locked,
+    /// The access code given is not the present one.
+    #[error("that is not the present access code")]
+    WrongAccessCode,
+    /// The seal is closed.
+    #[error("the seal is closed; open it to change the calibration")]
+    Sealed,
+    /// The access code cannot count another change.
+    #[error("the access code has reached 65535 and cannot count another calibration")]
+    AccessCodeExhausted,
+    /// The zero range is 0.
+    #[error("zeroing is off because the zero range is 0")]
+    ZeroingDisabled,
+    /// The load is too far from calibration zero.
+    #[error("the load is outside the zero range; empty the scale or use a tare")]
+    OutOfZeroRange,
+    /// The tare would be outside the weighing range, or not positive where it must be.
+    #[error("the weight is outside the tare range")]
+    OutOfTareRange,
+    /// The weight is in motion.
+    #[error("the weight is not stable; wait for the load to settle")]
+    NotStable,
+    /// There is no valid weight.
+    #[error("there is no valid weight: {0}")]
+    Invalid(Fault),
+    /// The measuring time is 0.
+    #[error("the checkweigher is off because the measuring time is 0")]
+    TriggerDisabled,
+    /// An output belongs to its setpoint.
+    #[error("that output follows its setpoint; give it to the host in the output mask first")]
+    OutputNotHostControlled,
+    /// The command must wait for the save that is under way.
+    #[error("the scale is busy; try again")]
+    Busy,
+    /// The memory could not be made durable.
+    #[error("the settings could not be stored")]
+    SaveFailed,
+}

@@ -1,0 +1,203 @@
+//! The calibration curve: from signal to weight.
+
+use serde::{Deserialize, Serialize};
+
+use crate::command::Refusal;
+use crate::number::real;
+use crate::units::{Counts, Signal, Weight};
+
+const MAX_POINTS: usize = 5;
+const FACTORY_POINT: Point = Point {
+    span: Signal::from_nv_per_v(2_000_000),
+    load: Counts(10_000),
+};
+
+/// A known load and the signal that it adds to the signal of the empty scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Point {
+    /// The signal above calibration zero. It is negative for a cell that is wired in reverse.
+    pub span: Signal,
+    /// The load.
+    pub load: Counts,
+}
+
+/// A zero and one to five points, joined by straight lines and extended beyond both ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Curve {
+    zero: Signal,
+    first: Point,
+    further: [Option<Point>; MAX_POINTS - 1],
+    zero_lost: bool,
+    span_lost: bool,
+}
+
+impl Curve {
+    /// A curve through `points`.
+    ///
+    /// # Errors
+    /// [`Refusal::OutOfRange`] unless there are one to five points whose loads rise from zero
+    /// and whose spans move away from zero in one direction.
+    pub fn new(zero: Signal, points: &[Point]) -> Result<Self, Refusal> {
+        let (&first, further) = points.split_first().ok_or(Refusal::OutOfRange)?;
+        let further = std::array::from_fn(|index| further.get(index).copied());
+        let curve = Self {
+            zero,
+            first,
+            further,
+            zero_lost: false,
+            span_lost: false,
+        };
+        if points.len() > MAX_POINTS || !curve.is_monotonic() {
+            return Err(Refusal::OutOfRange);
+        }
+        Ok(curve)
+    }
+
+    /// Stands in for a curve that was damaged, until both zero and span are set again.
+    pub(crate) fn lost() -> Self {
+        Self {
+            zero_lost: true,
+            span_lost: true,
+            ..Self::default()
+        }
+    }
+
+    /// The signal of the empty scale.
+    pub fn zero(&self) -> Signal {
+        self.zero
+    }
+
+    /// The points, lightest first.
+    pub fn points(&self) -> impl Iterator<Item = Point> + '_ {
+        std::iter::once(self.first).chain(self.further.iter().flatten().copied())
+    }
+
+    /// The heaviest point.
+    pub fn top(&self) -> Point {
+        self.points().last().unwrap_or(self.first)
+    }
+
+    pub(crate) fn is_lost(&self) -> bool {
+        self.zero_lost || self.span_lost
+    }
+
+    /// Moves the whole curve, so that a new zero leaves the sensitivity alone.
+    pub(crate) fn set_zero(&mut self, zero: Signal) {
+        self.zero = zero;
+        self.zero_lost = false;
+    }
+
+    /// Replaces all points with one.
+    pub(crate) fn set_span(&mut self, point: Point) {
+        self.set_load(point.load);
+        self.first.span = point.span;
+        self.span_lost = false;
+    }
+
+    /// Replaces all points with one at the span of the heaviest.
+    pub(crate) fn set_load(&mut self, load: Counts) {
+        self.first = Point { load, ..self.top() };
+        self.further = Default::default();
+    }
+
+    pub(crate) fn is_monotonic(&self) -> bool {
+        let mut previous = (0, Counts(0));
+        self.points().all(|point| {
+            let next = (self.along(point.span), point.load);
+            let rises = next.0 > previous.0 && next.1 > previous.1;
+            previous = next;
+            rises && point.load.fits_a_setting()
+        })
+    }
+
+    pub(crate) fn weigh(&self, signal: Signal) -> Weight {
+        let position = self.along(signal - self.zero);
+        let mut lower = Point {
+            span: Signal::ZERO,
+            load: Counts(0),
+        };
+        let mut upper = self.first;
+        for &point in self.further.iter().flatten() {
+            if position <= self.along(upper.span) {
+                break;
+            }
+            (lower, upper) = (upper, point);
+        }
+        let start = self.along(lower.span);
+        let fraction = real(position - start) / real(self.along(upper.span) - start);
+        let rise = f64::from((upper.load - lower.load).0);
+        Weight::from_counts(f64::from(lower.load.0) + fraction * rise)
+    }
+
+    /// The distance of a span from zero in the direction of rising load.
+    fn along(&self, span: Signal) -> i64 {
+        span.pv_per_v() * self.first.span.pv_per_v().signum()
+    }
+}
+
+impl Default for Curve {
+    /// 0 counts at 0 mV/V, and 10 000 counts at 2 mV/V.
+    fn default() -> Self {
+        Self {
+            zero: Signal::ZERO,
+            first: FACTORY_POINT,
+            further: Default::default(),
+            zero_lost: false,
+            span_lost: false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn curve(zero: f64, points: &[(f64, i32)]) -> Result<Curve, Refusal> {
+        let points: Vec<_> = points
+            .iter()
+            .map(|&(span, load)| Point {
+                span: Signal::from_mv_per_v(span),
+                load: Counts(load),
+            })
+            .collect();
+        Curve::new(Signal::from_mv_per_v(zero), &points)
+    }
+
+    fn weigh(curve: &Curve, mv_per_v: f64) -> i32 {
+        curve
+            .weigh(Signal::from_mv_per_v(mv_per_v))
+            .round_to(Counts(1))
+            .0
+    }
+
+    #[test]
+    fn points_are_joined_and_the_ends_extended() {
+        let curve = curve(0.5, &[(1.0, 1000), (2.0, 3000)]).unwrap();
+        let weights = [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0].map(|signal| weigh(&curve, signal));
+        assert_eq!(weights, [-500, 0, 500, 1000, 2000, 3000, 4000]);
+    }
+
+    #[test]
+    fn a_reversed_cell_weighs_positive() {
+        let curve = curve(0.0, &[(-1.0, 1000), (-2.0, 3000)]).unwrap();
+        assert_eq!([weigh(&curve, -1.5), weigh(&curve, 0.5)], [2000, -500]);
+    }
+
+    #[test]
+    fn a_curve_that_doubles_back_is_refused() {
+        let six: Vec<_> = (1..=6).map(|n| (f64::from(n), n)).collect();
+        let bad: [&[(f64, i32)]; 7] = [
+            &[],
+            &[(0.0, 100)],
+            &[(1.0, 0)],
+            &[(1.0, 100), (0.9, 200)],
+            &[(1.0, 100), (-2.0, 200)],
+            &[(1.0, 100), (2.0, 100)],
+            &six,
+        ];
+        for points in bad {
+            assert_eq!(curve(0.0, points), Err(Refusal::OutOfRange), "{points:?}");
+        }
+    }
+}

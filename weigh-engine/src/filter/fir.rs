@@ -1,0 +1,114 @@
+//! A decimating low-pass filter whose taps are a Dolph-Chebyshev window.
+
+use std::collections::VecDeque;
+use std::f64::consts::{PI, TAU};
+
+use super::MAX_LEVEL;
+use crate::number::{nearest_count, real_count};
+use crate::sample::SampleRate;
+
+/// The manual's table (DAD 143, 9.4.2) is stated for this rate. At others, the taps and the
+/// outputs keep their times as nearly as whole samples allow.
+const TABLE_RATE_HZ: f64 = 600.0;
+const TAPS_PER_LEVEL: f64 = 28.0;
+/// Just beyond the table's 90 dB: any more moves the stop band past the table's frequency.
+const STOP_BAND_DB: f64 = 90.5;
+
+#[derive(Debug)]
+pub(super) struct Fir {
+    /// The taps of every level, worked out beforehand so that a change of level is quick.
+    windows: Vec<Vec<f64>>,
+    samples_per_table_sample: f64,
+    window: usize,
+    history: VecDeque<f64>,
+    decimation: usize,
+    skipped: usize,
+}
+
+impl Fir {
+    pub(super) fn new(rate: SampleRate) -> Self {
+        let samples_per_table_sample = rate.hz() / TABLE_RATE_HZ;
+        let windows: Vec<_> = (1..=MAX_LEVEL)
+            .map(|level| f64::from(level) * TAPS_PER_LEVEL * samples_per_table_sample)
+            .map(|taps| chebyshev_window(nearest_count(taps)))
+            .collect();
+        let history = VecDeque::with_capacity(windows.last().map_or(0, Vec::len));
+        Self {
+            windows,
+            samples_per_table_sample,
+            window: 0,
+            history,
+            decimation: 1,
+            skipped: 0,
+        }
+    }
+
+    pub(super) fn set_level(&mut self, level: u8) {
+        self.window = usize::from(level).saturating_sub(1);
+        self.decimation = nearest_count(f64::from(level) * self.samples_per_table_sample);
+    }
+
+    pub(super) fn start_from(&mut self, value: f64) {
+        self.history.clear();
+        self.history.resize(self.taps().len(), value);
+        self.skipped = 0;
+    }
+
+    pub(super) fn push(&mut self, sample: f64) -> Option<f64> {
+        self.history.pop_front();
+        self.history.push_back(sample);
+        self.skipped += 1;
+        if self.skipped < self.decimation {
+            return None;
+        }
+        self.skipped = 0;
+        let (older, newer) = self.history.as_slices();
+        let (older_taps, newer_taps) = self.taps().split_at_checked(older.len())?;
+        Some(dot(older, older_taps) + dot(newer, newer_taps))
+    }
+
+    fn taps(&self) -> &[f64] {
+        self.windows.get(self.window).map_or(&[], Vec::as_slice)
+    }
+}
+
+fn dot(samples: &[f64], taps: &[f64]) -> f64 {
+    samples
+        .iter()
+        .zip(taps)
+        .map(|(sample, tap)| sample * tap)
+        .sum()
+}
+
+/// The inverse DFT of a Chebyshev polynomial, scaled to a gain of one.
+fn chebyshev_window(length: usize) -> Vec<f64> {
+    if length == 1 {
+        return vec![1.0];
+    }
+    let size = real_count(length);
+    let order = size - 1.0;
+    let ripple_ratio = 10_f64.powf(STOP_BAND_DB / 20.0);
+    let main_lobe = (ripple_ratio.acosh() / order).cosh();
+    let response: Vec<f64> = (1..length.div_ceil(2))
+        .map(|bin| main_lobe * (PI * real_count(bin) / size).cos())
+        .map(|x| {
+            if x > 1.0 {
+                (order * x.acosh()).cosh()
+            } else {
+                (order * x.acos()).cos()
+            }
+        })
+        .collect();
+    (0..length)
+        .map(|tap| {
+            // cos(kθ) by recurrence: at high rates a cosine per term would take seconds.
+            let cos_angle = (TAU * (real_count(tap) - order / 2.0) / size).cos();
+            let (mut previous, mut cosine, mut sum) = (1.0, cos_angle, 0.0);
+            for gain in &response {
+                sum += gain * cosine;
+                (previous, cosine) = (cosine, 2.0 * cos_angle * cosine - previous);
+            }
+            (1.0 + 2.0 * sum / ripple_ratio) / size
+        })
+        .collect()
+}

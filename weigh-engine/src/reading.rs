@@ -1,0 +1,198 @@
+//! What a scale shows.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+use serde::{Deserialize, Serialize};
+
+use crate::analog::AnalogOutput;
+use crate::checkweigher::Average;
+use crate::sample::Fault;
+use crate::settings::Settings;
+use crate::tare::TareKind;
+use crate::units::{Counts, Signal, Time};
+
+/// A set of logic inputs or outputs: bit 0 is line 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lines(pub u8);
+
+impl Lines {
+    /// No line.
+    pub const NONE: Self = Self(0);
+
+    /// Whether a line, counted from 0, is in the set.
+    pub fn contains(self, line: usize) -> bool {
+        line < u8::BITS as usize && self.0 >> line & 1 == 1
+    }
+}
+
+impl FromIterator<bool> for Lines {
+    /// Takes the states of the lines from 0 up; at most eight count.
+    fn from_iter<I: IntoIterator<Item = bool>>(states: I) -> Self {
+        Self(
+            (0..u8::BITS)
+                .zip(states)
+                .map(|(line, on)| u8::from(on) << line)
+                .sum(),
+        )
+    }
+}
+
+impl BitAnd for Lines {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}
+
+impl BitOr for Lines {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Not for Lines {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// One of the weights of a [`Reading`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// [`Reading::gross`].
+    Gross,
+    /// [`Reading::net`].
+    #[default]
+    Net,
+    /// [`Reading::tare`].
+    Tare,
+    /// [`Reading::average`].
+    Average,
+    /// [`Reading::peak`].
+    Peak,
+    /// [`Reading::valley`].
+    Valley,
+    /// The peak less the valley.
+    PeakToPeak,
+    /// [`Reading::hold`].
+    Hold,
+}
+
+/// Where the gross weight lies against the weighing range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Limit {
+    /// Inside it.
+    #[default]
+    Within,
+    /// Above the capacity.
+    Over,
+    /// Below the minimum.
+    Under,
+}
+
+/// Everything that a scale shows for one sample.
+///
+/// While there is a [`fault`](Self::fault) the weights are those of the last good signal, and
+/// must not be shown as valid.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "they are the marks of a display"
+)]
+pub struct Reading {
+    /// Counts the filter's outputs, and wraps. It stands still while the signal is at fault.
+    pub sequence: u32,
+    /// When the reading was made.
+    pub time: Time,
+    /// Why the weight is invalid, if it is.
+    pub fault: Option<Fault>,
+    /// The load above the current zero.
+    pub gross: Counts,
+    /// The gross weight less the tare.
+    pub net: Counts,
+    /// The tare.
+    pub tare: Counts,
+    /// Where the tare came from.
+    pub tare_kind: TareKind,
+    /// The digits after the decimal point.
+    pub decimals: u8,
+    /// Whether the gross weight is over or under range.
+    pub limit: Limit,
+    /// The range or interval in use, from 1; `None` on a single-range scale.
+    pub range: Option<u8>,
+    /// Whether the weight is valid and at rest.
+    pub stable: bool,
+    /// Whether the gross weight is valid and within a quarter step of zero.
+    pub centre_of_zero: bool,
+    /// Whether the load is within the zero range.
+    pub within_zero_range: bool,
+    /// Whether a zero has been set in place of calibration zero.
+    pub zeroed: bool,
+    /// The highest net weight since the last reset.
+    pub peak: Counts,
+    /// The lowest net weight since the last reset.
+    pub valley: Counts,
+    /// The net weight at the last hold command.
+    pub hold: Counts,
+    /// The checkweigher's result.
+    pub average: Average,
+    /// The weight that the logic inputs ask a display to show.
+    pub display: Quantity,
+    /// The latest conversion, unfiltered.
+    pub raw: Signal,
+    /// The filtered signal.
+    pub filtered: Signal,
+    /// The logic inputs that are active.
+    pub inputs: Lines,
+    /// The outputs that the setpoints ask for, whoever controls them.
+    pub setpoints: Lines,
+    /// The logic outputs that are on.
+    pub outputs: Lines,
+    /// The analog output.
+    pub analog: AnalogOutput,
+}
+
+impl Reading {
+    /// Whether the weights can be trusted.
+    pub fn is_valid(&self) -> bool {
+        self.fault.is_none()
+    }
+
+    /// One of the weights; `None` for an average that is pending.
+    pub fn value(&self, quantity: Quantity) -> Option<Counts> {
+        Some(match (quantity, self.average) {
+            (Quantity::Gross, _) => self.gross,
+            (Quantity::Net, _) => self.net,
+            (Quantity::Tare, _) => self.tare,
+            (Quantity::Average, Average::None) => Counts(0),
+            (Quantity::Average, Average::Pending) => return None,
+            (Quantity::Average, Average::Ready(average)) => average,
+            (Quantity::Peak, _) => self.peak,
+            (Quantity::Valley, _) => self.valley,
+            (Quantity::PeakToPeak, _) => self.peak - self.valley,
+            (Quantity::Hold, _) => self.hold,
+        })
+    }
+}
+
+/// A reading together with the settings that it was made under.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The reading.
+    pub reading: Reading,
+    /// The working settings.
+    pub settings: Settings,
+    /// The traceable access code (TAC).
+    pub access_code: u16,
+    /// Whether the seal is closed.
+    pub sealed: bool,
+}

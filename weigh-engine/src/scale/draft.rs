@@ -1,0 +1,303 @@
+//! Works out what a batch of commands would change, without changing it. Every refusal that
+//! does not concern storage is decided here.
+
+use super::Scale;
+use crate::command::{Adjustment, Command, Origin, Refusal};
+use crate::curve::Point;
+use crate::lock::Lock;
+use crate::memory::Memory;
+use crate::outputs::Forced;
+use crate::reading::Lines;
+use crate::settings::{Group, Settings};
+use crate::tare::Tare;
+use crate::units::{Counts, Signal, Time, Weight};
+use crate::zero::Zero;
+
+/// A calibration load must be at least the capacity divided by this (DAD 143 manual, 9.2.8).
+const LIGHTEST_LOAD_DIVISOR: i64 = 100;
+/// A weighed span must reach both of these; less is noise from a scale that was left empty.
+const LEAST_SPAN: Signal = Signal::from_nv_per_v(100);
+const LEAST_SPAN_PER_COUNT: Signal = Signal::from_nv_per_v(1);
+
+/// The state after a batch. What the batch leaves alone is `None`, because samples go on
+/// changing it while a draft waits for the disk.
+#[derive(Clone, Copy, Debug)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "a batch may ask for any of them"
+)]
+pub(super) struct Draft {
+    pub(super) settings: Settings,
+    pub(super) memory: Memory,
+    pub(super) lock: Lock,
+    pub(super) zero: Option<Zero>,
+    pub(super) tare: Option<Tare>,
+    pub(super) forced: Option<Forced>,
+    /// Whether the batch asks for a write even if the memory is unchanged.
+    pub(super) saves: bool,
+    pub(super) restarts: bool,
+    pub(super) resets_peak: bool,
+    pub(super) holds: bool,
+    pub(super) triggers: bool,
+}
+
+pub(super) struct Drafter<'a> {
+    scale: &'a Scale,
+    origin: Origin,
+    now: Time,
+    unlocked: bool,
+    draft: Draft,
+}
+
+impl<'a> Drafter<'a> {
+    pub(super) fn new(scale: &'a Scale, origin: Origin, now: Time) -> Self {
+        let draft = Draft {
+            settings: scale.settings,
+            memory: scale.memory,
+            lock: scale.lock,
+            zero: None,
+            tare: None,
+            forced: None,
+            saves: false,
+            restarts: false,
+            resets_peak: false,
+            holds: false,
+            triggers: false,
+        };
+        Self {
+            scale,
+            origin,
+            now,
+            unlocked: false,
+            draft,
+        }
+    }
+
+    pub(super) fn run(mut self, commands: &[Command]) -> Result<Draft, Refusal> {
+        for command in commands {
+            if command.is_protected() {
+                self.authorise()?;
+            }
+            let curve = self.draft.settings.calibration.curve;
+            self.add(*command)?;
+            if self.draft.settings.calibration.curve != curve && *command != Command::Restart {
+                self.clear_zero_and_tare();
+            }
+        }
+        // Only now, so that one batch can move several capacities past each other.
+        self.draft.settings.validate()?;
+        self.draft.memory.validate()?;
+        Ok(self.draft)
+    }
+
+    fn add(&mut self, command: Command) -> Result<(), Refusal> {
+        let calibration = self.draft.settings.calibration;
+        match command {
+            Command::Zero => {
+                self.require_valid()?;
+                // A zero that is forbidden outright should say so even in motion.
+                if calibration.zero_range > 0 {
+                    self.require_stable()?;
+                }
+                self.draft.zero = Some(Zero::at(self.load(), &calibration)?);
+            }
+            Command::ResetZero => self.draft.zero = Some(Zero::default()),
+            Command::Tare => {
+                self.require_valid()?;
+                self.require_stable()?;
+                let gross = self.load() - self.zero().offset;
+                let value = gross.round_to(self.scale.process.range.step(&calibration));
+                self.draft.tare = Some(Tare::weighed(value, &calibration)?);
+            }
+            Command::PresetTare(value) => {
+                self.draft.tare = Some(Tare::preset(value, &calibration)?);
+            }
+            Command::ResetTare => self.draft.tare = Some(Tare::default()),
+            Command::ResetPeak => self.draft.resets_peak = true,
+            Command::Hold => {
+                self.require_valid()?;
+                self.draft.holds = true;
+            }
+            Command::Trigger => self.trigger()?,
+            Command::SwitchOutputs { mask, on } => self.switch_outputs(mask, on)?,
+            Command::Release => {
+                let origin = self.origin;
+                self.forced().release(origin);
+            }
+            Command::Set(change) => self.draft.settings.apply(change)?,
+            Command::Adjust(adjustment) => self.adjust(adjustment)?,
+            Command::Unlock(code) => self.unlock(code)?,
+            Command::Save(group) => self.save(group)?,
+            Command::SaveUserSetup => {
+                self.draft.memory.user_setup = self.draft.settings;
+                self.draft.saves = true;
+            }
+            Command::RestoreUserSetup => {
+                let user_setup = self.draft.memory.user_setup;
+                self.replace_saved(&user_setup)?;
+            }
+            Command::FactoryDefaults => {
+                self.replace_saved(&self.scale.factory)?;
+                self.restart();
+            }
+            Command::Restart => self.restart(),
+        }
+        Ok(())
+    }
+
+    fn load(&self) -> Weight {
+        self.scale.load(&self.draft.settings)
+    }
+
+    fn zero(&self) -> Zero {
+        self.draft.zero.unwrap_or(self.scale.zero)
+    }
+
+    fn forced(&mut self) -> &mut Forced {
+        self.draft.forced.get_or_insert(self.scale.process.forced)
+    }
+
+    fn require_valid(&self) -> Result<(), Refusal> {
+        self.scale
+            .fault(&self.draft.settings)
+            .map_or(Ok(()), |fault| Err(Refusal::Invalid(fault)))
+    }
+
+    fn require_stable(&self) -> Result<(), Refusal> {
+        self.scale
+            .is_stable(&self.draft.settings)
+            .then_some(())
+            .ok_or(Refusal::NotStable)
+    }
+
+    /// Unlike a weight, a signal is good while the calibration is lost.
+    fn stable_signal(&self) -> Result<Signal, Refusal> {
+        if let Some(fault) = self.scale.front_end.fault {
+            return Err(Refusal::Invalid(fault));
+        }
+        self.require_stable()?;
+        Ok(self.scale.front_end.filtered)
+    }
+
+    fn trigger(&mut self) -> Result<(), Refusal> {
+        if self.draft.settings.setup.measuring_time_ms == 0 {
+            return Err(Refusal::TriggerDisabled);
+        }
+        self.require_valid()?;
+        self.draft.triggers = true;
+        Ok(())
+    }
+
+    fn switch_outputs(&mut self, mask: Lines, on: Lines) -> Result<(), Refusal> {
+        let on = on & mask;
+        if on & !self.draft.settings.setup.host_outputs != Lines::NONE {
+            return Err(Refusal::OutputNotHostControlled);
+        }
+        if on != Lines::NONE {
+            self.require_valid()?;
+        }
+        let origin = self.origin;
+        self.forced().switch(mask, on, origin);
+        Ok(())
+    }
+
+    fn adjust(&mut self, adjustment: Adjustment) -> Result<(), Refusal> {
+        let mut curve = self.draft.settings.calibration.curve;
+        match adjustment {
+            Adjustment::WeighZero => curve.set_zero(self.stable_signal()?),
+            Adjustment::WeighSpan(load) => curve.set_span(self.weigh_span(load)?),
+            Adjustment::Zero(zero) => curve.set_zero(zero),
+            Adjustment::Span(span) => curve.set_span(Point {
+                span,
+                ..curve.top()
+            }),
+            Adjustment::Load(load) => curve.set_load(load),
+        }
+        if !curve.is_monotonic() {
+            return Err(Refusal::OutOfRange);
+        }
+        self.draft.settings.calibration.curve = curve;
+        self.clear_zero_and_tare();
+        Ok(())
+    }
+
+    fn weigh_span(&self, load: Counts) -> Result<Point, Refusal> {
+        let calibration = &self.draft.settings.calibration;
+        if i64::from(load.0) * LIGHTEST_LOAD_DIVISOR < calibration.capacity().0.into() {
+            return Err(Refusal::LoadTooLight);
+        }
+        let span = self.stable_signal()? - calibration.curve.zero();
+        if span.abs() < LEAST_SPAN.max(LEAST_SPAN_PER_COUNT.times(load.0)) {
+            return Err(Refusal::SpanTooSmall);
+        }
+        Ok(Point { span, load })
+    }
+
+    fn clear_zero_and_tare(&mut self) {
+        self.draft.zero = Some(Zero::default());
+        self.draft.tare = Some(Tare::default());
+        self.draft.resets_peak = true;
+    }
+
+    fn unlock(&mut self, code: u16) -> Result<(), Refusal> {
+        if self.scale.sealed {
+            return Err(Refusal::Sealed);
+        }
+        if code != self.draft.memory.access_code {
+            return Err(Refusal::WrongAccessCode);
+        }
+        self.draft.lock.grant(self.origin, self.now);
+        Ok(())
+    }
+
+    fn authorise(&mut self) -> Result<(), Refusal> {
+        if self.scale.sealed {
+            return Err(Refusal::Sealed);
+        }
+        self.unlocked |= self.draft.lock.use_grant(self.origin, self.now);
+        self.unlocked.then_some(()).ok_or(Refusal::Locked)
+    }
+
+    fn save(&mut self, group: Group) -> Result<(), Refusal> {
+        self.draft.saves = true;
+        let mut saved = self.draft.memory.settings;
+        saved.copy_group(group, &self.draft.settings);
+        if group == Group::Calibration {
+            self.replace_saved(&saved)?;
+            let (zero, tare) = (self.zero(), self.draft.tare.unwrap_or(self.scale.tare));
+            self.draft
+                .memory
+                .remember(Some(zero), Some(tare), &self.draft.settings);
+        } else {
+            self.draft.memory.settings = saved;
+        }
+        Ok(())
+    }
+
+    /// The only way in which the saved calibration changes, so the access code counts them all.
+    fn replace_saved(&mut self, settings: &Settings) -> Result<(), Refusal> {
+        let memory = &mut self.draft.memory;
+        memory.access_code = memory
+            .access_code
+            .checked_add(1)
+            .ok_or(Refusal::AccessCodeExhausted)?;
+        memory.replace_settings(settings);
+        self.draft.lock = Lock::default();
+        Ok(())
+    }
+
+    fn restart(&mut self) {
+        let (zero, tare) = self.draft.memory.recall();
+        self.draft = Draft {
+            settings: self.draft.memory.settings,
+            lock: Lock::default(),
+            zero: Some(zero),
+            tare: Some(tare),
+            forced: None,
+            restarts: true,
+            holds: false,
+            triggers: false,
+            ..self.draft
+        };
+    }
+}

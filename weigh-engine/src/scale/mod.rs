@@ -1,0 +1,155 @@
+//! One scale: its state, and the calls that its owner makes.
+
+mod draft;
+mod execute;
+mod inputs;
+mod weigh;
+
+pub use execute::{Execution, SaveFailed};
+
+use crate::analog::AnalogStage;
+use crate::auto_tare::AutoTare;
+use crate::checkweigher::Checkweigher;
+use crate::front_end::FrontEnd;
+use crate::lock::Lock;
+use crate::memory::Memory;
+use crate::outputs::{Comparators, Forced};
+use crate::ranges::ActiveRange;
+use crate::reading::{Lines, Reading, Snapshot};
+use crate::sample::{Channels, Fault, Sample, SampleRate};
+use crate::settings::Settings;
+use crate::tare::Tare;
+use crate::units::{Counts, Signal, Time};
+use crate::zero::Zero;
+
+/// What is fixed for the life of a scale.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ScaleConfig {
+    /// The rate of the source, for which the filters are designed.
+    pub rate: SampleRate,
+    /// The channels that make up the scale.
+    pub channels: Channels,
+    /// A channel beyond plus or minus this is railed. The default is 3.3 mV/V.
+    pub input_limit: Signal,
+    /// What [`Command::FactoryDefaults`](crate::Command::FactoryDefaults) sets.
+    pub factory: Settings,
+}
+
+impl Default for ScaleConfig {
+    fn default() -> Self {
+        Self {
+            rate: SampleRate::default(),
+            channels: Channels::default(),
+            input_limit: Signal::from_nv_per_v(3_300_000),
+            factory: Settings::default(),
+        }
+    }
+}
+
+/// A scale. The [crate documentation](crate) gives the order of the calls.
+#[derive(Debug)]
+pub struct Scale {
+    factory: Settings,
+    settings: Settings,
+    memory: Memory,
+    saving: execute::Saving,
+    lock: Lock,
+    sealed: bool,
+    inputs: Option<Lines>,
+    front_end: FrontEnd,
+    zero: Zero,
+    tare: Tare,
+    process: Process,
+    reading: Reading,
+}
+
+/// What a scale has learnt from the load since it started.
+#[derive(Debug, Default)]
+struct Process {
+    has_been_stable: bool,
+    last_output: Option<Time>,
+    range: ActiveRange,
+    /// The valley and the peak.
+    extremes: Option<(Counts, Counts)>,
+    hold: Counts,
+    checkweigher: Checkweigher,
+    auto_tare: AutoTare,
+    comparators: Comparators,
+    forced: Forced,
+    analog: AnalogStage,
+}
+
+impl Scale {
+    /// Starts a scale from its memory. One that fails [`Memory::validate`] counts as lost.
+    pub fn new(config: ScaleConfig, mut memory: Memory) -> Self {
+        if memory.validate().is_err() {
+            memory = Memory::lost(&Settings::default(), memory.access_code);
+        }
+        let (zero, tare) = memory.recall();
+        let mut scale = Self {
+            factory: config.factory,
+            settings: memory.settings,
+            memory,
+            saving: execute::Saving::default(),
+            lock: Lock::default(),
+            sealed: false,
+            inputs: None,
+            front_end: FrontEnd::new(&config, &memory.settings.setup),
+            zero,
+            tare,
+            process: Process::default(),
+            reading: Reading::default(),
+        };
+        scale.show(Time::ZERO);
+        scale
+    }
+
+    /// Takes a conversion, or the reason why there is none. Returns whether there is a new reading.
+    pub fn feed(&mut self, sample: Result<Sample, Fault>, now: Time) -> bool {
+        let went_stale = self.advance(now);
+        let is_new = self.front_end.feed(sample, now);
+        if is_new {
+            self.weigh(now);
+        }
+        is_new || went_stale
+    }
+
+    /// When the weight becomes invalid unless another sample comes: 250 ms after the last one,
+    /// or four sample periods if that is longer.
+    pub fn stale_at(&self) -> Option<Time> {
+        self.front_end.stale_at()
+    }
+
+    /// Lets time pass without a sample. Returns whether there is a new reading.
+    pub fn advance(&mut self, now: Time) -> bool {
+        let went_stale = self.front_end.advance(now);
+        if went_stale {
+            self.weigh(now);
+        }
+        went_stale
+    }
+
+    /// Closes or opens the seal. Closing it withdraws every unlock.
+    pub fn set_sealed(&mut self, sealed: bool) {
+        self.sealed = sealed;
+        if sealed {
+            self.lock = Lock::default();
+        }
+    }
+
+    /// The latest reading, with the effect of every command that has finished.
+    pub fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
+    /// The latest reading and the working settings.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            reading: self.reading,
+            settings: self.settings,
+            access_code: self.memory.access_code,
+            sealed: self.sealed,
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The way of one filtered value to a reading.
+
+use super::Scale;
+use crate::ranges::ActiveRange;
+use crate::reading::{Lines, Reading};
+use crate::sample::Fault;
+use crate::settings::Settings;
+use crate::tare::{Tare, TareKind};
+use crate::units::{Counts, Time, Weight};
+use crate::zero::{Zero, is_within_zero_range};
+
+/// OIML R 76, 4.5.5.
+const CENTRE_OF_ZERO_STEPS: f64 = 0.25;
+
+impl Scale {
+    /// Lets everything that runs by itself see a new output or a fault.
+    pub(super) fn weigh(&mut self, now: Time) {
+        if self.front_end.fault.is_none() {
+            self.reading.sequence = self.reading.sequence.wrapping_add(1);
+        }
+        if self.fault(&self.settings).is_some() {
+            self.process.last_output = None;
+            self.process.checkweigher.abort();
+            self.process.auto_tare.reset();
+        } else {
+            let load = self.load(&self.settings);
+            if self.is_stable(&self.settings) {
+                self.settle(load, now);
+            }
+            self.process.last_output = Some(now);
+            self.check_weigh(load - self.zero.offset, now);
+        }
+        self.show(now);
+    }
+
+    pub(super) fn fault(&self, settings: &Settings) -> Option<Fault> {
+        let lost = settings.calibration.curve.is_lost();
+        self.front_end
+            .fault
+            .or(lost.then_some(Fault::NotCalibrated))
+    }
+
+    /// The weight above calibration zero.
+    pub(super) fn load(&self, settings: &Settings) -> Weight {
+        settings.calibration.curve.weigh(self.front_end.filtered)
+    }
+
+    /// Whether the weight has stayed in a band of plus and minus the motion range.
+    pub(super) fn is_stable(&self, settings: &Settings) -> bool {
+        let curve = &settings.calibration.curve;
+        let range = Weight::from(settings.setup.motion_range);
+        self.front_end.extent.is_some_and(|extent| {
+            (curve.weigh(extent.high) - curve.weigh(extent.low)).abs() <= range + range
+        })
+    }
+
+    /// The corrections that need a stable weight.
+    fn settle(&mut self, load: Weight, now: Time) {
+        let calibration = &self.settings.calibration;
+        let is_first = !std::mem::replace(&mut self.process.has_been_stable, true);
+        // A kept tare says that the scale is not empty.
+        if is_first && calibration.initial_zero && self.tare.kind == TareKind::None {
+            self.zero = Zero::initial(load, calibration).unwrap_or(self.zero);
+        }
+        if let Some(last) = self
+            .process
+            .last_output
+            .filter(|_| calibration.zero_tracking > 0)
+        {
+            self.zero.track(load, now.since(last), calibration);
+        }
+        if !self.process.range.is_lowest() {
+            self.descend_if_empty(load - self.zero.offset);
+        }
+    }
+
+    /// An emptied multi-range scale returns to its lowest range, without tare and zeroed
+    /// (OIML R 76, 4.10).
+    fn descend_if_empty(&mut self, gross: Weight) {
+        let calibration = &self.settings.calibration;
+        let shown = self.process.range.round(calibration, gross);
+        if shown > Counts(0) {
+            return;
+        }
+        if shown == Counts(0) {
+            self.zero.correct(gross, calibration);
+        }
+        self.process.range = ActiveRange::default();
+        self.tare = Tare::default();
+        self.saving.remember_later(None, Some(self.tare));
+    }
+
+    fn check_weigh(&mut self, gross: Weight, now: Time) {
+        let Settings {
+            calibration, setup, ..
+        } = &self.settings;
+        let process = &mut self.process;
+        let net = gross - self.tare.value.into();
+        let range = process.range;
+        process
+            .checkweigher
+            .observe(net, setup, now, |mean| range.round(calibration, mean));
+
+        if process.checkweigher.is_busy() || self.tare.kind == TareKind::Preset {
+            process.auto_tare.reset();
+        } else if let Some(residue) = process.auto_tare.observe(net, setup, now) {
+            let tare = (residue + self.tare.value.into()).round_to(range.step(calibration));
+            if calibration.auto_tare_zeroes {
+                self.zero.correct(residue, calibration);
+            } else if tare != self.tare.value {
+                self.tare = Tare::weighed(tare, calibration).unwrap_or(self.tare);
+            }
+        }
+    }
+
+    /// Makes the reading from the present state. Commands call this too, to show their effect.
+    pub(super) fn show(&mut self, now: Time) {
+        let settings = &self.settings;
+        let calibration = &settings.calibration;
+        let fault = self.fault(settings);
+        let is_valid = fault.is_none();
+        let stable = is_valid && self.is_stable(settings);
+        let display = self.display();
+        let load = self.load(settings);
+        let gross = load - self.zero.offset;
+
+        let process = &mut self.process;
+        process
+            .range
+            .climb(calibration, if is_valid { gross } else { Weight::ZERO });
+        let shown = process.range.indicate(calibration, gross, self.tare.value);
+        if is_valid {
+            let (valley, peak) = process.extremes.unwrap_or((shown.net, shown.net));
+            process.extremes = Some((valley.min(shown.net), peak.max(shown.net)));
+        }
+        let (valley, peak) = process.extremes.unwrap_or_default();
+        let centre = Weight::from(calibration.step).scaled(CENTRE_OF_ZERO_STEPS);
+
+        self.reading = Reading {
+            time: now,
+            fault,
+            gross: shown.gross,
+            net: shown.net,
+            tare: shown.tare,
+            tare_kind: self.tare.kind,
+            decimals: calibration.decimals,
+            limit: shown.limit,
+            range: shown.range,
+            stable,
+            centre_of_zero: is_valid && gross.abs() <= centre,
+            within_zero_range: is_within_zero_range(load, calibration),
+            zeroed: self.zero.is_set,
+            peak,
+            valley,
+            hold: process.hold,
+            average: process.checkweigher.average,
+            display,
+            raw: self.front_end.raw,
+            filtered: self.front_end.filtered,
+            inputs: self.inputs.unwrap_or_default(),
+            ..self.reading
+        };
+        self.drive_outputs();
+    }
+
+    fn drive_outputs(&mut self) {
+        let Self {
+            settings,
+            process,
+            reading,
+            ..
+        } = self;
+        let host = settings.setup.host_outputs;
+        // What a fault has switched off stays off until the host asks again.
+        process.forced.keep_only(if reading.is_valid() {
+            host
+        } else {
+            Lines::NONE
+        });
+        reading.setpoints = process.comparators.update(&settings.setpoints, reading);
+        reading.outputs = reading.setpoints & !host | process.forced.lines();
+        reading.analog = process.analog.update(&settings.analog, reading);
+    }
+}

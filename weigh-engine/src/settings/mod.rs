@@ -1,0 +1,176 @@
+//! Everything that a user can set, in the four groups that are saved separately.
+
+use serde::{Deserialize, Serialize};
+
+/// Declares a group of settings once: its struct, its defaults, and an enum that changes one field.
+macro_rules! settings_group {
+    (
+        $(#[$group_doc:meta])*
+        $group:ident, $change:ident {
+            $($(#[$doc:meta])* $variant:ident => $field:ident: $type:ty = $default:expr,)*
+        }
+    ) => {
+        $(#[$group_doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct $group {
+            $($(#[$doc])* pub $field: $type,)*
+        }
+
+        impl Default for $group {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+
+        #[doc = concat!("A new value for one field of [`", stringify!($group), "`].")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $change {
+            $($(#[$doc])* $variant($type),)*
+        }
+
+        impl $group {
+            pub(super) fn apply(&mut self, change: $change) {
+                match change {
+                    $($change::$variant(value) => self.$field = value,)*
+                }
+            }
+        }
+    };
+}
+
+mod analog;
+mod calibration;
+mod setpoint;
+mod setup;
+
+pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
+pub use calibration::{Calibration, CalibrationChange, RangeMode};
+pub use setpoint::{Setpoint, SetpointChange, SetpointSource};
+pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
+
+use crate::command::Refusal;
+
+/// The number of logic inputs.
+pub const INPUT_COUNT: usize = 4;
+/// The number of logic outputs, each of which has a setpoint.
+pub const OUTPUT_COUNT: usize = 4;
+
+/// Settings that are saved together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Group {
+    /// [`Settings::calibration`]. The access code and the seal protect it.
+    Calibration,
+    /// [`Settings::setup`] and [`Settings::inputs`].
+    Setup,
+    /// [`Settings::setpoints`].
+    Setpoints,
+    /// [`Settings::analog`].
+    Analog,
+}
+
+/// A new value for one setting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// A metrological setting.
+    Calibration(CalibrationChange),
+    /// A setting of the filter, motion detection or the checkweigher.
+    Setup(SetupChange),
+    /// The function of a logic input, counted from 0.
+    Input(usize, InputFunction),
+    /// A setting of the setpoint of a logic output, counted from 0.
+    Setpoint(usize, SetpointChange),
+    /// The time in milliseconds for which a weight must stay at a setpoint before it switches.
+    SetpointDelayMs(u32),
+    /// A setting of the analog output.
+    Analog(AnalogChange),
+}
+
+impl Change {
+    /// The group that saves this setting.
+    pub fn group(&self) -> Group {
+        match self {
+            Self::Calibration(_) => Group::Calibration,
+            Self::Setup(_) | Self::Input(..) => Group::Setup,
+            Self::Setpoint(..) | Self::SetpointDelayMs(_) => Group::Setpoints,
+            Self::Analog(_) => Group::Analog,
+        }
+    }
+}
+
+/// All settings of one scale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The metrological settings.
+    pub calibration: Calibration,
+    /// Filter, motion detection and checkweigher.
+    pub setup: Setup,
+    /// What each logic input does.
+    pub inputs: [InputFunction; INPUT_COUNT],
+    /// What switches each logic output.
+    pub setpoints: [Setpoint; OUTPUT_COUNT],
+    /// The analog output.
+    pub analog: Analog,
+}
+
+impl Settings {
+    /// Checks every setting against its range and against the others.
+    ///
+    /// # Errors
+    /// [`Refusal::OutOfRange`], or [`Refusal::CapacitiesOutOfOrder`].
+    pub fn validate(&self) -> Result<(), Refusal> {
+        let in_range = self.calibration.is_in_range()
+            && self.setup.is_in_range()
+            && self.setpoints.iter().all(Setpoint::is_in_range)
+            && self.analog.is_in_range();
+        if !in_range {
+            return Err(Refusal::OutOfRange);
+        }
+        if !self.calibration.capacities_rise() {
+            return Err(Refusal::CapacitiesOutOfOrder);
+        }
+        Ok(())
+    }
+
+    /// Changes one setting, without checking its value.
+    ///
+    /// # Errors
+    /// [`Refusal::OutOfRange`] for an input or an output that does not exist.
+    pub fn apply(&mut self, change: Change) -> Result<(), Refusal> {
+        match change {
+            Change::Calibration(change) => self.calibration.apply(change),
+            Change::Setup(change) => self.setup.apply(change),
+            Change::Input(input, function) => {
+                *self.inputs.get_mut(input).ok_or(Refusal::OutOfRange)? = function;
+            }
+            Change::Setpoint(output, change) => {
+                self.setpoints
+                    .get_mut(output)
+                    .ok_or(Refusal::OutOfRange)?
+                    .apply(change);
+            }
+            Change::SetpointDelayMs(delay_ms) => {
+                for setpoint in &mut self.setpoints {
+                    setpoint.delay_ms = delay_ms;
+                }
+            }
+            Change::Analog(change) => self.analog.apply(change),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn copy_group(&mut self, group: Group, from: &Self) {
+        match group {
+            Group::Calibration => self.calibration = from.calibration,
+            Group::Setup => (self.setup, self.inputs) = (from.setup, from.inputs),
+            Group::Setpoints => self.setpoints = from.setpoints,
+            Group::Analog => self.analog = from.analog,
+        }
+    }
+}

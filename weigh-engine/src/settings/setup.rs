@@ -1,0 +1,99 @@
+//! The settings of the filter, motion detection, the checkweigher and the logic inputs.
+
+use serde::{Deserialize, Serialize};
+
+use crate::filter::{MAX_AVERAGING, MAX_LEVEL};
+use crate::reading::{Lines, Quantity};
+use crate::units::Counts;
+
+/// The kind of the main low-pass filter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FilterKind {
+    /// Second order without overshoot, from 18 Hz at level 1 to 0.25 Hz at level 8.
+    Iir,
+    /// A 90 dB stop band, from 19.7 Hz at level 1 to 2.5 Hz at level 8. It divides the output
+    /// rate by the level.
+    Fir,
+}
+
+/// A change of a logic input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Edge {
+    /// From active to inactive.
+    Falling,
+    /// From inactive to active.
+    Rising,
+}
+
+/// What a logic input does. Commands act when it becomes active.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum InputFunction {
+    /// Nothing.
+    #[default]
+    None,
+    /// Clears the tare if there is one, and zeroes otherwise.
+    Zero,
+    /// Tares.
+    Tare,
+    /// Tares, and clears the peak, valley, hold and average.
+    TareAndClear,
+    /// Starts the checkweigher, on [`Setup::trigger_edge`].
+    Trigger,
+    /// Restarts the peak and valley.
+    ResetPeak,
+    /// Stores the net weight as the hold value.
+    Hold,
+    /// While active, makes [`Reading::display`](crate::Reading::display) this quantity.
+    Display(Quantity),
+    /// A function of an instrument's front panel, by its own code. The engine only keeps it.
+    Panel(u8),
+}
+
+settings_group! {
+    /// The settings that adapt the scale to its process.
+    Setup, SetupChange {
+        /// The kind of the main filter.
+        FilterKind => filter_kind: FilterKind = FilterKind::Iir,
+        /// The strength of the main filter, from 1 to 8; 0 turns it off.
+        FilterLevel => filter_level: u8 = 3,
+        /// Whether a third-order 18 Hz filter stands in while the main filter is off.
+        PreFilter => pre_filter: bool = true,
+        /// Each output is the mean of 2 to this power filtered values, up to 2⁷.
+        Averaging => averaging: u8 = 0,
+        /// A weight is stable while it stays within plus or minus this much.
+        MotionRange => motion_range: Counts = Counts(1),
+        /// The time in milliseconds over which stability is judged.
+        MotionTimeMs => motion_time_ms: u32 = 1000,
+        /// A net weight that rises above this starts the checkweigher; 999 999 turns that off.
+        TriggerLevel => trigger_level: Counts = Counts::MAX_SETTING,
+        /// The edge on which a trigger input starts the checkweigher.
+        TriggerEdge => trigger_edge: Edge = Edge::Falling,
+        /// The time in milliseconds from a trigger to the start of averaging.
+        StartDelayMs => start_delay_ms: u32 = 0,
+        /// The averaging time in milliseconds; 0 turns the checkweigher off.
+        MeasuringTimeMs => measuring_time_ms: u32 = 0,
+        /// A net weight within plus or minus this much is tared automatically; 0 turns that off.
+        AutoTareWindow => auto_tare_window: Counts = Counts(0),
+        /// The averaging time of automatic taring in milliseconds; 0 turns it off.
+        AutoTareTimeMs => auto_tare_time_ms: u32 = 0,
+        /// The logic outputs that the host switches instead of their setpoints.
+        HostOutputs => host_outputs: Lines = Lines::NONE,
+    }
+}
+
+impl Setup {
+    pub(super) fn is_in_range(&self) -> bool {
+        let weights = Counts(0)..=Counts::MAX_SETTING;
+        self.filter_level <= MAX_LEVEL
+            && self.averaging <= MAX_AVERAGING
+            && self.motion_time_ms > 0
+            && [self.motion_range, self.trigger_level, self.auto_tare_window]
+                .iter()
+                .all(|weight| weights.contains(weight))
+    }
+}
