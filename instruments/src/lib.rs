@@ -1,1 +1,17 @@
-//! Instrument profiles: translations between the weighing engine and the fieldbuses.
+//! Instrument profiles: how a commercial weighing instrument shows a scale to a PLC.
+//!
+//! A profile only translates. It reads [`Snapshot`](weigh_engine::Snapshot)s and sends
+//! [`Command`](weigh_engine::Command)s through a [`ScaleLink`]; every weighing rule is the
+//! engine's. Its parameters are one [`Dictionary`], from which each protocol's view derives.
+
+pub mod dad143;
+mod dictionary;
+mod link;
+mod profile;
+mod reference;
+mod status;
+
+pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
+pub use link::{Request, ScaleLink, execute};
+pub use profile::Profile;
+pub use status::StatusCode;

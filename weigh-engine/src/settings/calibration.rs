@@ -21,9 +21,20 @@ pub enum RangeMode {
     MultiRange,
 }
 
+/// What a scale does beyond weighing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Application {
+    /// It averages packages on a trigger, and its setpoints switch the outputs.
+    Checkweigher,
+}
+
 settings_group! {
     /// The settings that the access code and the seal protect.
     Calibration, CalibrationChange {
+        /// What the scale does beyond weighing.
+        Application => application: Application = Application::Checkweigher,
         /// From signal to weight.
         Curve => curve: Curve = Curve::default(),
         /// The highest gross weight of the first range.

@@ -47,7 +47,7 @@ mod setpoint;
 mod setup;
 
 pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
-pub use calibration::{Calibration, CalibrationChange, RangeMode};
+pub use calibration::{Application, Calibration, CalibrationChange, RangeMode};
 pub use setpoint::{Setpoint, SetpointChange, SetpointSource};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
 

@@ -1,0 +1,49 @@
+//! The parameters that run a command when they are written, whatever the value.
+
+use weigh_engine::Command;
+use weigh_engine::settings::Group;
+
+use super::{dosing, run, unused};
+use crate::dad143::words::{SHORT_COMMANDS, one_of};
+use crate::dictionary::DataType::Usint;
+use crate::dictionary::Parameter;
+
+pub(super) const SAVES: &[Parameter] = &[
+    Parameter::new(0x01, "AS", "Save analog output", Usint)
+        .writes(|_| run(Command::Save(Group::Analog))),
+    Parameter::new(0x02, "CS", "Save calibration", Usint)
+        .means("Raises the access code by one.")
+        .writes(|_| run(Command::Save(Group::Calibration))),
+    Parameter::new(0x03, "WP", "Save setup", Usint).writes(|_| run(Command::Save(Group::Setup))),
+    dosing::command(0x04, "", "Save dosing"),
+    Parameter::new(0x05, "SS", "Save setpoints", Usint)
+        .writes(|_| run(Command::Save(Group::Setpoints))),
+];
+
+pub(super) const CYCLES: &[Parameter] = &[
+    dosing::command(0x01, "SC", "Start cycle"),
+    dosing::command(0x02, "AC", "Abort cycle"),
+    Parameter::new(0x03, "TR", "Trigger", Usint)
+        .means("Starts the checkweigher. Not allowed while MT is 0.")
+        .writes(|_| run(Command::Trigger)),
+];
+
+pub(super) const COMMANDS: &[Parameter] = &[
+    Parameter::new(0x01, "", "Not used", Usint).within(0, 0).writes(|_| Ok(None)),
+    Parameter::new(0x02, "FD", "Factory defaults", Usint)
+        .means("Resets and saves all settings, and raises the access code. The user setup stays.")
+        .writes(|_| run(Command::FactoryDefaults)),
+    Parameter::new(0x03, "", "Command byte", Usint)
+        .means("One of 1 reset zero, 2 zero, 4 reset tare, 8 tare, 16 trigger, 32 reset peak, 64 hold.")
+        .within(0, 64)
+        .writes(|bits| one_of(&SHORT_COMMANDS, bits)),
+];
+
+pub(super) const RESTART: &[Parameter] = &[
+    unused(0x01, Usint),
+    unused(0x02, Usint),
+    unused(0x03, Usint),
+    Parameter::new(0x04, "SR", "Restart", Usint)
+        .means("Restarts the scale and drops all that was not saved. Connections stay open.")
+        .writes(|_| run(Command::Restart)),
+];

@@ -1,0 +1,114 @@
+//! The encodings that the images, the dictionary and the registers share.
+
+use weigh_engine::{Average, Command, Counts, Limit, Lines, Quantity, Reading, TareKind};
+
+use crate::dictionary::Written;
+use crate::status::StatusCode;
+
+pub(super) const INPUTS: Lines = Lines(0b11);
+pub(super) const OUTPUTS: Lines = Lines(0b111);
+
+/// What the average reads between a trigger and its result (9.13.7).
+const AVERAGE_PENDING: Counts = Counts(999_999);
+
+/// The bits of `ShortCmd` from bit 0 (14.2.7).
+pub(super) const SHORT_COMMANDS: [Command; 7] = [
+    Command::ResetZero,
+    Command::Zero,
+    Command::ResetTare,
+    Command::Tare,
+    Command::Trigger,
+    Command::ResetPeak,
+    Command::Hold,
+];
+
+/// Bit positions in the qualifier (14.1.6).
+mod qualifier {
+    pub(super) const UNDER_RANGE: u8 = 0;
+    pub(super) const OVER_RANGE: u8 = 1;
+    pub(super) const NOT_WITHIN_ZERO_RANGE: u8 = 2;
+    pub(super) const CENTRE_ZERO: u8 = 3;
+    pub(super) const NO_MOTION: u8 = 4;
+    pub(super) const TARE_SET: u8 = 5;
+    pub(super) const PRESET_TARE_SET: u8 = 6;
+    pub(super) const ADC_ERROR: u8 = 7;
+    pub(super) const RANGE: u8 = 8;
+    pub(super) const AVERAGE_READY: u8 = 14;
+}
+
+/// Bit positions in the device status, `IS` (9.1.3).
+mod device {
+    pub(super) const STABLE: u8 = 0;
+    pub(super) const ZEROED: u8 = 1;
+    pub(super) const TARED: u8 = 2;
+    pub(super) const AVERAGE_READY: u8 = 4;
+    pub(super) const OUTPUTS: u8 = 5;
+}
+
+/// The position of output 0 in `IoStatus` (14.1.7).
+const IO_STATUS_OUTPUTS: u8 = 4;
+
+pub(super) fn qualifier(reading: &Reading) -> u16 {
+    bit(reading.limit == Limit::Under, qualifier::UNDER_RANGE)
+        | bit(reading.limit == Limit::Over, qualifier::OVER_RANGE)
+        | bit(!reading.within_zero_range, qualifier::NOT_WITHIN_ZERO_RANGE)
+        | bit(reading.centre_of_zero, qualifier::CENTRE_ZERO)
+        | bit(reading.stable, qualifier::NO_MOTION)
+        | bit(reading.tare_kind != TareKind::None, qualifier::TARE_SET)
+        | bit(
+            reading.tare_kind == TareKind::Preset,
+            qualifier::PRESET_TARE_SET,
+        )
+        | bit(!reading.is_valid(), qualifier::ADC_ERROR)
+        | u16::from(reading.range.unwrap_or(0)) << qualifier::RANGE
+        | bit(
+            matches!(reading.average, Average::Ready(_)),
+            qualifier::AVERAGE_READY,
+        )
+}
+
+pub(super) fn device_status(reading: &Reading) -> u16 {
+    bit(reading.stable, device::STABLE)
+        | bit(reading.zeroed, device::ZEROED)
+        | bit(reading.tare_kind != TareKind::None, device::TARED)
+        | bit(
+            matches!(reading.average, Average::Ready(_)),
+            device::AVERAGE_READY,
+        )
+        | u16::from((reading.outputs & OUTPUTS).0) << device::OUTPUTS
+}
+
+pub(super) fn io_status(reading: &Reading) -> u8 {
+    (reading.inputs & INPUTS).0 | (reading.outputs & OUTPUTS).0 << IO_STATUS_OUTPUTS
+}
+
+fn bit(is_set: bool, position: u8) -> u16 {
+    u16::from(is_set) << position
+}
+
+/// A weight as a DINT: display counts.
+pub(super) fn dint(reading: &Reading, quantity: Quantity) -> i32 {
+    reading.value(quantity).unwrap_or(AVERAGE_PENDING).0
+}
+
+/// The bits of a weight as a REAL: display units.
+#[expect(
+    clippy::cast_possible_truncation,
+    reason = "a single holds the six digits of a weight"
+)]
+pub(super) fn real(reading: &Reading, quantity: Quantity) -> i32 {
+    let units = Counts(dint(reading, quantity)).to_units(reading.decimals);
+    (units as f32).to_bits().cast_signed()
+}
+
+/// The command of a word in which at most one bit may be set.
+pub(super) fn one_of(commands: &[Command], bits: i32) -> Written {
+    if bits == 0 {
+        return Ok(None);
+    }
+    let mut candidates = commands.iter().enumerate();
+    let (_, command) = candidates
+        .find(|(bit, _)| bits == 1 << bit)
+        .ok_or(StatusCode::OutOfRange)?;
+    Ok(Some(*command))
+}

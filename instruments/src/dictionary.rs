@@ -1,0 +1,355 @@
+//! A profile's parameters as one table, and what derives from it.
+
+use std::ops::RangeInclusive;
+
+use enip::cip::Revision;
+use weigh_engine::settings::{Group, Settings};
+use weigh_engine::{Command, Fault, Refusal, Snapshot};
+
+use crate::status::StatusCode;
+
+/// Where the dictionary lies in the Modbus map.
+pub(crate) const FIRST_REGISTER: u16 = 0x4000;
+pub(crate) const REGISTERS_PER_ROW: u16 = 0x40;
+
+/// The type of a parameter in its manual. On the wire each travels in 32 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DataType {
+    /// 8 bits, unsigned.
+    Usint,
+    /// 16 bits, signed.
+    Int,
+    /// 16 bits, unsigned.
+    Uint,
+    /// 32 bits, signed.
+    Dint,
+    /// 32 bits, unsigned.
+    Udint,
+    /// The bits of an IEEE 754 single.
+    Real,
+}
+
+/// What a client may do with a parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Read it.
+    ReadOnly,
+    /// Write it, which runs a command.
+    WriteOnly,
+    /// Both.
+    ReadWrite,
+}
+
+/// Everything that a parameter is read from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub(crate) scale: Snapshot,
+    pub(crate) serial: u32,
+    pub(crate) revision: Revision,
+}
+
+impl View {
+    /// For parameters that concern the scale alone.
+    fn of(scale: &Snapshot) -> Self {
+        Self {
+            scale: *scale,
+            serial: 0,
+            revision: Revision::default(),
+        }
+    }
+}
+
+/// What must hold for a parameter to mean anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Needs {
+    Nothing,
+    Signal,
+    Weight,
+    /// A dosing firmware type, which the engine does not have.
+    Dosing,
+}
+
+/// The command that a written value stands for, if it stands for one.
+pub(crate) type Written = Result<Option<Command>, StatusCode>;
+
+/// One entry of a [`Dictionary`].
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    pub(crate) sub_index: u8,
+    pub(crate) letters: &'static str,
+    pub(crate) name: &'static str,
+    pub(crate) data_type: DataType,
+    pub(crate) help: &'static str,
+    pub(crate) range: Option<(i32, i32)>,
+    pub(crate) default: Option<i32>,
+    pub(crate) needs: Needs,
+    reader: Option<fn(&View) -> i32>,
+    writer: Option<fn(i32) -> Written>,
+}
+
+impl Parameter {
+    pub(crate) const fn new(
+        sub_index: u8,
+        letters: &'static str,
+        name: &'static str,
+        data_type: DataType,
+    ) -> Self {
+        Self {
+            sub_index,
+            letters,
+            name,
+            data_type,
+            help: "",
+            range: None,
+            default: None,
+            needs: Needs::Nothing,
+            reader: None,
+            writer: None,
+        }
+    }
+
+    pub(crate) const fn means(self, help: &'static str) -> Self {
+        Self { help, ..self }
+    }
+
+    pub(crate) const fn within(self, lowest: i32, highest: i32) -> Self {
+        Self {
+            range: Some((lowest, highest)),
+            ..self
+        }
+    }
+
+    pub(crate) const fn initially(self, default: i32) -> Self {
+        Self {
+            default: Some(default),
+            ..self
+        }
+    }
+
+    pub(crate) const fn needs(self, needs: Needs) -> Self {
+        Self { needs, ..self }
+    }
+
+    pub(crate) const fn reads(self, reader: fn(&View) -> i32) -> Self {
+        Self {
+            reader: Some(reader),
+            ..self
+        }
+    }
+
+    /// `writer` sees only values within the range.
+    pub(crate) const fn writes(self, writer: fn(i32) -> Written) -> Self {
+        Self {
+            writer: Some(writer),
+            ..self
+        }
+    }
+
+    /// The instrument's command letters, such as `FL`; empty if it has none.
+    pub fn letters(&self) -> &'static str {
+        self.letters
+    }
+
+    /// A short name.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What it means, with its unit.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// Its type in the manual.
+    pub fn data_type(&self) -> DataType {
+        self.data_type
+    }
+
+    /// The values that may be written; `None` if it is read-only or takes any value.
+    pub fn range(&self) -> Option<RangeInclusive<i32>> {
+        self.range.map(|(lowest, highest)| lowest..=highest)
+    }
+
+    /// Its factory value, if it has a fixed one.
+    pub fn default(&self) -> Option<i32> {
+        self.default
+    }
+
+    /// Whether it can be read, written or both.
+    pub fn access(&self) -> Access {
+        match (self.reader, self.writer) {
+            (Some(_), Some(_)) => Access::ReadWrite,
+            (None, Some(_)) => Access::WriteOnly,
+            (_, None) => Access::ReadOnly,
+        }
+    }
+
+    /// Whether writing it needs the access code and an open seal.
+    pub fn is_protected(&self) -> bool {
+        self.typical_command()
+            .is_some_and(|command| command.is_protected())
+    }
+
+    /// The group that saves it, if it is a setting.
+    pub fn group(&self) -> Option<Group> {
+        match self.typical_command()? {
+            Command::Set(change) => Some(change.group()),
+            Command::Adjust(_) => Some(Group::Calibration),
+            _ => None,
+        }
+    }
+
+    /// The command that writing `value` stands for; `None` if there is nothing to do.
+    ///
+    /// # Errors
+    /// Why that value can never be written, whatever the state of the scale.
+    pub fn command(&self, value: i32) -> Result<Option<Command>, StatusCode> {
+        let writer = self.writer.ok_or(StatusCode::ReadOnly)?;
+        if self.needs == Needs::Dosing {
+            return Err(StatusCode::NotAllowed);
+        }
+        if self.range().is_some_and(|range| !range.contains(&value)) {
+            return Err(StatusCode::OutOfRange);
+        }
+        writer(value)
+    }
+
+    fn typical_command(&self) -> Option<Command> {
+        self.command(self.default.unwrap_or_default()).ok()?
+    }
+
+    /// The value whether or not it means anything now.
+    pub(crate) fn raw_value(&self, view: &View) -> Result<i32, StatusCode> {
+        self.reader
+            .map(|reader| reader(view))
+            .ok_or(StatusCode::WriteOnly)
+    }
+
+    pub(crate) fn value(&self, view: &View) -> Result<i32, StatusCode> {
+        let value = self.raw_value(view)?;
+        match (self.needs, view.scale.reading.fault) {
+            (Needs::Dosing, _) => Err(StatusCode::NotAllowed),
+            (Needs::Nothing, _) | (_, None) | (Needs::Signal, Some(Fault::NotCalibrated)) => {
+                Ok(value)
+            }
+            (_, Some(fault)) => Err(Refusal::Invalid(fault).into()),
+        }
+    }
+}
+
+/// The parameters under one index, in the order of their sub-indexes from 1.
+#[derive(Debug)]
+pub(crate) struct Row {
+    pub(crate) index: u16,
+    pub(crate) title: &'static str,
+    pub(crate) parameters: &'static [Parameter],
+}
+
+/// What a sub-index holds.
+pub(crate) enum Entry {
+    /// Sub-index 0: the number of the others.
+    Count(u8),
+    Parameter(&'static Parameter),
+}
+
+impl Row {
+    pub(crate) fn entry(&self, sub_index: u8) -> Result<Entry, StatusCode> {
+        let Some(position) = usize::from(sub_index).checked_sub(1) else {
+            return Ok(Entry::Count(
+                self.parameters.last().map_or(0, |last| last.sub_index),
+            ));
+        };
+        self.parameters
+            .get(position)
+            .map(Entry::Parameter)
+            .ok_or(StatusCode::NoSubIndex)
+    }
+}
+
+impl Entry {
+    pub(crate) fn value(&self, view: &View) -> Result<i32, StatusCode> {
+        match self {
+            Self::Count(count) => Ok((*count).into()),
+            Self::Parameter(parameter) => parameter.value(view),
+        }
+    }
+
+    pub(crate) fn command(&self, value: i32) -> Written {
+        match self {
+            Self::Count(_) => Err(StatusCode::ReadOnly),
+            Self::Parameter(parameter) => parameter.command(value),
+        }
+    }
+}
+
+/// A protected parameter whose value has changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProtectedChange {
+    /// Its command letters.
+    pub letters: &'static str,
+    /// Its value before.
+    pub old: i32,
+    /// Its value after.
+    pub new: i32,
+}
+
+/// All parameters of a profile.
+#[derive(Debug)]
+pub struct Dictionary {
+    pub(crate) rows: &'static [Row],
+}
+
+impl Dictionary {
+    /// Every parameter with its index and sub-index, in order. Sub-index 0 is left out.
+    pub fn parameters(&self) -> impl Iterator<Item = (u16, u8, &'static Parameter)> + use<> {
+        self.rows.iter().flat_map(|row| {
+            row.parameters
+                .iter()
+                .map(|parameter| (row.index, parameter.sub_index, parameter))
+        })
+    }
+
+    /// The first parameter with these command letters, in upper or lower case.
+    pub fn by_letters(&self, letters: &str) -> Option<&'static Parameter> {
+        let mut parameters = self.parameters().map(|(.., parameter)| parameter);
+        parameters.find(|found| !letters.is_empty() && found.letters.eq_ignore_ascii_case(letters))
+    }
+
+    /// The engine's settings with every parameter at its default.
+    pub fn factory_settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for (.., parameter) in self.parameters() {
+            if let Some(Command::Set(change)) = parameter.typical_command() {
+                let applied = settings.apply(change);
+                debug_assert_eq!(applied, Ok(()), "{}", parameter.name);
+            }
+        }
+        settings
+    }
+
+    /// The protected parameters that differ between two snapshots.
+    pub fn protected_changes(&self, before: &Snapshot, after: &Snapshot) -> Vec<ProtectedChange> {
+        let (before, after) = (View::of(before), View::of(after));
+        let protected = self
+            .parameters()
+            .filter(|(.., parameter)| parameter.is_protected());
+        protected
+            .filter_map(|(.., parameter)| {
+                let old = parameter.raw_value(&before).ok()?;
+                let new = parameter.raw_value(&after).ok()?;
+                (old != new).then_some(ProtectedChange {
+                    letters: parameter.letters,
+                    old,
+                    new,
+                })
+            })
+            .collect()
+    }
+
+    pub(crate) fn entry(&self, index: u16, sub_index: u8) -> Result<Entry, StatusCode> {
+        let row = self.rows.iter().find(|row| row.index == index);
+        row.ok_or(StatusCode::NoIndex)?.entry(sub_index)
+    }
+}

@@ -1,0 +1,90 @@
+//! How a profile reaches the scale, which another thread owns.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tokio::sync::oneshot;
+use weigh_engine::{Command, Origin, Refusal, Snapshot};
+
+/// A running scale. The cyclic thread calls both methods, so neither may block or allocate.
+pub trait ScaleLink: Send + Sync + 'static {
+    /// The latest snapshot.
+    fn snapshot(&self) -> Snapshot;
+
+    /// Hands a request to the scale's owner, who must publish its effect before
+    /// [finishing](Request::finish) it.
+    fn submit(&self, request: Request);
+}
+
+/// The commands of one request. One output image holds at most two, which need no allocation.
+pub(crate) type Batch = SmallVec<[Command; 2]>;
+
+/// Takes a result on the thread of the scale's owner.
+pub(crate) trait Listener: Send + Sync {
+    fn finished(&self, result: Result<(), Refusal>);
+}
+
+pub(crate) enum Reply {
+    Nobody,
+    Task(oneshot::Sender<Result<(), Refusal>>),
+    Listener(Arc<dyn Listener>),
+}
+
+/// A batch of commands on its way to the scale.
+pub struct Request {
+    pub(crate) origin: Origin,
+    pub(crate) commands: Batch,
+    pub(crate) reply: Reply,
+}
+
+impl Request {
+    /// Who sent it.
+    pub fn origin(&self) -> Origin {
+        self.origin
+    }
+
+    /// The commands, which apply whole or not at all.
+    pub fn commands(&self) -> &[Command] {
+        &self.commands
+    }
+
+    /// Tells the sender the result.
+    pub fn finish(self, result: Result<(), Refusal>) {
+        match self.reply {
+            Reply::Nobody => {}
+            // A client that has left no longer wants it.
+            Reply::Task(sender) => drop(sender.send(result)),
+            Reply::Listener(listener) => listener.finished(result),
+        }
+    }
+}
+
+impl fmt::Debug for Request {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut request = formatter.debug_struct("Request");
+        request
+            .field("origin", &self.origin)
+            .field("commands", &self.commands)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Sends commands to the scale and waits for their result.
+///
+/// # Errors
+/// The scale's refusal, or [`Refusal::Busy`] if it stopped before it got to them.
+pub async fn execute(
+    scale: &dyn ScaleLink,
+    origin: Origin,
+    commands: impl IntoIterator<Item = Command>,
+) -> Result<(), Refusal> {
+    let (sender, result) = oneshot::channel();
+    let commands = commands.into_iter().collect();
+    scale.submit(Request {
+        origin,
+        commands,
+        reply: Reply::Task(sender),
+    });
+    result.await.unwrap_or(Err(Refusal::Busy))
+}

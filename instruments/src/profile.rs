@@ -1,0 +1,41 @@
+//! The instruments that a node can stand in for.
+
+use enip::cip::Identity;
+
+use crate::dad143;
+use crate::dictionary::Dictionary;
+
+/// An instrument.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// The DAD 143.x weighing indicator.
+    #[default]
+    Dad143,
+}
+
+impl Profile {
+    /// Every profile.
+    pub const ALL: &[Self] = &[Self::Dad143];
+
+    /// The name by which users choose it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dad143 => "dad143",
+        }
+    }
+
+    /// The identity in the instrument's manual, with this serial number.
+    pub fn identity(self, serial: u32) -> Identity {
+        match self {
+            Self::Dad143 => dad143::identity(serial),
+        }
+    }
+
+    /// Its parameters.
+    pub fn dictionary(self) -> &'static Dictionary {
+        match self {
+            Self::Dad143 => &dad143::DICTIONARY,
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! A dictionary as the tables of a reference page.
+
+use std::fmt::{self, Write};
+
+use weigh_engine::settings::Group;
+
+use crate::dictionary::{Access, Dictionary, FIRST_REGISTER, Needs, Parameter, REGISTERS_PER_ROW};
+
+const HEADER: &str = "\
+| Sub | Register | Letters | Name | Type | Access | Range | Default | Saved by | Meaning |
+|---|---|---|---|---|---|---|---|---|---|";
+
+impl Dictionary {
+    /// Writes one Markdown table for each index.
+    ///
+    /// # Errors
+    /// That of `page`.
+    pub fn write_reference(&self, page: &mut impl Write) -> fmt::Result {
+        let starts = (FIRST_REGISTER..).step_by(REGISTERS_PER_ROW.into());
+        for (row, start) in self.rows.iter().zip(starts) {
+            writeln!(page, "\n## 0x{:04X} {}\n\n{HEADER}", row.index, row.title)?;
+            for parameter in row.parameters {
+                let register = start + 2 * u16::from(parameter.sub_index);
+                write!(page, "| 0x{:02X} | 0x{register:04X} ", parameter.sub_index)?;
+                writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn cells(&self, parameter: &Parameter) -> [String; 8] {
+        let access = match parameter.access() {
+            Access::ReadOnly => "read",
+            Access::WriteOnly => "write",
+            Access::ReadWrite => "read, write",
+        };
+        let protection = if parameter.is_protected() {
+            " (protected)"
+        } else {
+            ""
+        };
+        let range = parameter
+            .range
+            .map(|(lowest, highest)| format!("{lowest} to {highest}"));
+        let meaning = match parameter.needs {
+            Needs::Dosing => "Dosing is not supported: status 5.",
+            _ => parameter.help,
+        };
+        [
+            parameter.letters.to_owned(),
+            parameter.name.to_owned(),
+            format!("{:?}", parameter.data_type).to_uppercase(),
+            format!("{access}{protection}"),
+            range.unwrap_or_default(),
+            parameter
+                .default
+                .map(|default| default.to_string())
+                .unwrap_or_default(),
+            parameter
+                .group()
+                .and_then(|group| self.save_letters(group))
+                .unwrap_or_default()
+                .to_owned(),
+            meaning.to_owned(),
+        ]
+    }
+
+    fn save_letters(&self, group: Group) -> Option<&'static str> {
+        let save = Ok(Some(weigh_engine::Command::Save(group)));
+        let (.., found) = self
+            .parameters()
+            .find(|(.., parameter)| parameter.command(0) == save)?;
+        Some(found.letters)
+    }
+}
