@@ -1,3 +1,28 @@
-//! The `scalenode` program.
+//! The `scalenode` program: a weighing transmitter for PLCs.
 
-fn main() {}
+mod cli;
+mod config;
+mod logging;
+mod node;
+mod scale;
+mod source;
+mod store;
+mod web;
+
+use std::process::ExitCode;
+
+use cli::{Cli, Subcommand};
+use config::Config;
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse_or_exit().into_subcommand() {
+        Subcommand::Run(flags) => Config::load(flags).and_then(|config| node::run(&config)),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("scalenode: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

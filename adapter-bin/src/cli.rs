@@ -1,0 +1,85 @@
+//! The command line.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
+
+use clap::{Args, Parser};
+
+use crate::config::{ProfileName, SourceName};
+
+/// A weighing transmitter for PLCs, with EtherNet/IP and Modbus TCP.
+#[derive(Debug, Parser)]
+#[command(version, args_conflicts_with_subcommands = true)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    subcommand: Option<Subcommand>,
+    #[command(flatten)]
+    run: NodeFlags,
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Subcommand {
+    /// Run the node (the default)
+    Run(NodeFlags),
+}
+
+/// Each flag overrides its key in the configuration file.
+#[derive(Debug, Default, Args)]
+pub(crate) struct NodeFlags {
+    /// The configuration file, in TOML
+    #[arg(long, value_name = "FILE")]
+    pub(crate) config: Option<PathBuf>,
+    /// The instrument to stand in for [default: dad143]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) profile: Option<ProfileName>,
+    /// Where the signal comes from [default: sim]
+    #[arg(long)]
+    pub(crate) source: Option<SourceName>,
+    /// Where settings are stored [default: the state directory of the user or service]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) state_dir: Option<PathBuf>,
+    /// The serial line of the service port
+    #[arg(long, value_name = "TTY")]
+    pub(crate) serial: Option<PathBuf>,
+    /// The address of EtherNet/IP and Modbus [default: 0.0.0.0]
+    #[arg(long, value_name = "IP")]
+    pub(crate) bind: Option<Ipv4Addr>,
+    /// The TCP and UDP port of EtherNet/IP [default: 44818]
+    #[arg(long, value_name = "N")]
+    pub(crate) enip_port: Option<u16>,
+    /// The UDP port of cyclic I/O [default: 2222]
+    #[arg(long, value_name = "N")]
+    pub(crate) io_port: Option<u16>,
+    /// The port of Modbus TCP [default: 502, or 5020 where that is not permitted]
+    #[arg(long, value_name = "N")]
+    pub(crate) modbus_port: Option<u16>,
+    /// The address of the service port over TCP [default: 127.0.0.1:2323]
+    #[arg(long, value_name = "IP:PORT")]
+    pub(crate) service: Option<SocketAddr>,
+    /// The address of the HTTP API [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "IP:PORT")]
+    pub(crate) http: Option<SocketAddr>,
+}
+
+impl Cli {
+    /// Reports a bad flag on one line, which is what a service manager's status shows.
+    pub(crate) fn parse_or_exit() -> Self {
+        Self::try_parse().unwrap_or_else(|error| {
+            if !error.use_stderr() {
+                error.exit();
+            }
+            let text = error.render().to_string();
+            let paragraph = text.split("\n\n").next().unwrap_or_default();
+            let words: Vec<_> = paragraph
+                .trim_start_matches("error:")
+                .split_whitespace()
+                .collect();
+            eprintln!("scalenode: {} (see --help)", words.join(" "));
+            std::process::exit(error.exit_code())
+        })
+    }
+
+    pub(crate) fn into_subcommand(self) -> Subcommand {
+        self.subcommand.unwrap_or(Subcommand::Run(self.run))
+    }
+}

@@ -1,0 +1,158 @@
+//! The configuration: defaults, then the TOML file, then the flags.
+
+mod identity;
+mod names;
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::{Context, anyhow};
+use serde::Deserialize;
+
+use crate::cli::NodeFlags;
+pub(crate) use identity::IdentityConfig;
+pub(crate) use names::{ProfileName, SourceName};
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Config {
+    pub(crate) profile: ProfileName,
+    pub(crate) source: SourceName,
+    state_dir: Option<PathBuf>,
+    pub(crate) identity: IdentityConfig,
+    pub(crate) network: NetworkConfig,
+    pub(crate) enip: EnipConfig,
+    pub(crate) modbus: ModbusConfig,
+    pub(crate) service: ServiceConfig,
+    pub(crate) http: HttpConfig,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct NetworkConfig {
+    pub(crate) bind: Ipv4Addr,
+}
+
+impl Default for NetworkConfig {
+    fn default() -> Self {
+        Self {
+            bind: Ipv4Addr::UNSPECIFIED,
+        }
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct EnipConfig {
+    pub(crate) port: u16,
+    pub(crate) io_port: u16,
+}
+
+impl Default for EnipConfig {
+    fn default() -> Self {
+        Self {
+            port: enip::ENCAPSULATION_PORT,
+            io_port: enip::IO_PORT,
+        }
+    }
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ModbusConfig {
+    /// Only a port that nobody asked for may fall back to another.
+    pub(crate) port: Option<u16>,
+    pub(crate) word_order: WordOrder,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum WordOrder {
+    #[default]
+    HighFirst,
+    LowFirst,
+}
+
+impl From<WordOrder> for modbus_server::WordOrder {
+    fn from(order: WordOrder) -> Self {
+        match order {
+            WordOrder::HighFirst => Self::HighFirst,
+            WordOrder::LowFirst => Self::LowFirst,
+        }
+    }
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ServiceConfig {
+    pub(crate) listen: Option<SocketAddr>,
+    pub(crate) serial: Option<PathBuf>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct HttpConfig {
+    pub(crate) listen: SocketAddr,
+}
+
+impl Default for HttpConfig {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 8080).into(),
+        }
+    }
+}
+
+impl Config {
+    pub(crate) fn load(flags: NodeFlags) -> anyhow::Result<Self> {
+        let mut config = flags
+            .config
+            .as_deref()
+            .map_or_else(|| Ok(Self::default()), Self::read)?;
+        config.profile = flags.profile.unwrap_or(config.profile);
+        config.source = flags.source.unwrap_or(config.source);
+        config.state_dir = flags.state_dir.or(config.state_dir);
+        config.network.bind = flags.bind.unwrap_or(config.network.bind);
+        config.enip.port = flags.enip_port.unwrap_or(config.enip.port);
+        config.enip.io_port = flags.io_port.unwrap_or(config.enip.io_port);
+        config.modbus.port = flags.modbus_port.or(config.modbus.port);
+        config.service.listen = flags.service.or(config.service.listen);
+        config.service.serial = flags.serial.or(config.service.serial);
+        config.http.listen = flags.http.unwrap_or(config.http.listen);
+        Ok(config)
+    }
+
+    fn read(path: &Path) -> anyhow::Result<Self> {
+        let text =
+            fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+        toml::from_str(&text).map_err(|error| {
+            let before = error
+                .span()
+                .and_then(|span| text.get(..span.start))
+                .unwrap_or_default();
+            let line = before.matches('\n').count() + 1;
+            anyhow!("{}, line {line}: {}", path.display(), error.message())
+        })
+    }
+
+    /// The directory asked for, else systemd's, else the user's.
+    pub(crate) fn state_dir(&self) -> anyhow::Result<PathBuf> {
+        let variable = |name| {
+            env::var_os(name)
+                .map(PathBuf::from)
+                .filter(|path| path.is_absolute())
+        };
+        let of_user = || {
+            let base =
+                variable("XDG_STATE_HOME").or_else(|| Some(variable("HOME")?.join(".local/state")));
+            Some(base?.join("scalenode"))
+        };
+        let found = self
+            .state_dir
+            .clone()
+            .or_else(|| variable("STATE_DIRECTORY"))
+            .or_else(of_user);
+        found.context("there is no home directory for the settings; give --state-dir")
+    }
+}

@@ -1,0 +1,74 @@
+//! The values that a flag and a configuration key spell alike.
+
+use std::fmt;
+use std::str::FromStr;
+
+use instruments::Profile;
+use serde::Deserialize;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct ProfileName(pub(crate) Profile);
+
+impl FromStr for ProfileName {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let profiles = Profile::ALL.iter().copied();
+        profiles
+            .clone()
+            .find(|profile| profile.name() == name)
+            .map(Self)
+            .ok_or_else(|| {
+                let names: Vec<_> = profiles.map(Profile::name).collect();
+                format!(
+                    "profile {name:?} is not supported; choose from: {}",
+                    names.join(", ")
+                )
+            })
+    }
+}
+
+impl TryFrom<String> for ProfileName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) enum SourceName {
+    #[default]
+    Simulator,
+}
+
+impl FromStr for SourceName {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        match name {
+            "sim" => Ok(Self::Simulator),
+            _ => Err(format!(
+                "source {name:?} is not supported; choose from: sim"
+            )),
+        }
+    }
+}
+
+impl TryFrom<String> for SourceName {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse()
+    }
+}
+
+impl fmt::Display for SourceName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Simulator => formatter.write_str("sim"),
+        }
+    }
+}

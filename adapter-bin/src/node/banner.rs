@@ -1,0 +1,71 @@
+//! What a node says when it starts: where it listens, and what to type into a PLC.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::net::{SocketAddr, SocketAddrV4};
+use std::path::Path;
+
+use enip::cip::Identity;
+
+use crate::config::Config;
+
+pub(super) struct Banner<'a> {
+    pub(super) config: &'a Config,
+    pub(super) identity: &'a Identity,
+    pub(super) state_dir: &'a Path,
+    pub(super) enip: SocketAddrV4,
+    pub(super) io_port: u16,
+    pub(super) modbus: SocketAddr,
+    pub(super) http: SocketAddr,
+}
+
+impl Banner<'_> {
+    pub(super) fn print(&self) {
+        // A closed standard output is no reason to stop a scale.
+        let _ = io::stdout().write_all(self.to_string().as_bytes());
+    }
+}
+
+impl fmt::Display for Banner<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Identity {
+            vendor,
+            device_type,
+            product_code,
+            revision,
+            serial,
+            name,
+        } = self.identity;
+        let (version, profile) = (env!("CARGO_PKG_VERSION"), self.config.profile.0.name());
+        writeln!(
+            out,
+            "scalenode {version}, profile {profile}, source {}",
+            self.config.source
+        )?;
+        writeln!(
+            out,
+            "  EtherNet/IP  {} (TCP and UDP), cyclic I/O on UDP {}",
+            self.enip, self.io_port
+        )?;
+        writeln!(out, "  Modbus TCP   {}", self.modbus)?;
+        writeln!(out, "  HTTP         http://{}/api/v1/reading", self.http)?;
+        writeln!(out, "  Settings     {}", self.state_dir.display())?;
+        writeln!(
+            out,
+            "In the PLC, add a generic EtherNet/IP module with data format SINT:"
+        )?;
+        writeln!(out, "  Input        assembly 101, 21 bytes")?;
+        writeln!(out, "  Output       assembly 100, 12 bytes")?;
+        writeln!(out, "  Config       assembly 1, 0 bytes")?;
+        writeln!(
+            out,
+            "  Identity     {name:?}, vendor {vendor}, type {device_type}, product {product_code}, \
+             revision {revision}, serial {serial}"
+        )?;
+        writeln!(
+            out,
+            "Over Modbus, registers 0, 2 and 4 are gross, net and tare as REAL."
+        )?;
+        writeln!(out, "Ready. Ctrl-C stops the node.")
+    }
+}

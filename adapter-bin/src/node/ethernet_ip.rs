@@ -1,0 +1,41 @@
+//! Puts an instrument on EtherNet/IP.
+
+use std::sync::Arc;
+
+use cip_objects::network::LinuxNetwork;
+use cip_objects::{CommandObject, Condition, Router};
+use enip::cip::Identity;
+use enip::{Connections, Limits, Server, ServerConfig};
+use instruments::ScaleLink;
+use instruments::dad143::{Dad143, ProcessImages};
+use weigh_engine::{Fault, Snapshot};
+
+use crate::config::Config;
+
+pub(super) async fn start(
+    config: &Config,
+    identity: &Identity,
+    instrument: &Dad143,
+    scale: &Arc<dyn ScaleLink>,
+) -> anyhow::Result<Server> {
+    let images = Arc::new(ProcessImages::new(instrument.clone()));
+    let connections = Connections::new(identity.clone(), images, Limits::default());
+    let scale = Arc::clone(scale);
+    let health = move || condition(&scale.snapshot());
+    let mut router = Router::new(&connections, health, LinuxNetwork::new());
+    router.register(CommandObject::new(instrument.clone()))?;
+    let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
+    Ok(Server::bind(addresses, connections, Arc::new(router)).await?)
+}
+
+/// What the Identity object says of the scale.
+fn condition(snapshot: &Snapshot) -> Condition {
+    let mut condition = Condition::default();
+    condition.fault = snapshot.reading.fault.map(|fault| match fault {
+        Fault::NotCalibrated => cip_objects::Fault::BadConfiguration,
+        _ => cip_objects::Fault::MinorRecoverable,
+    });
+    condition.configured = snapshot.access_code > 0;
+    condition.configuration_consistency = snapshot.access_code;
+    condition
+}

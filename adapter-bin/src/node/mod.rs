@@ -1,0 +1,112 @@
+//! Wires a node together, runs it, and stops it in order.
+
+mod banner;
+mod ethernet_ip;
+mod modbus;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use enip::cip::Identity;
+use instruments::ScaleLink;
+use instruments::dad143::Dad143;
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tracing::{info, warn};
+use weigh_engine::{Scale, ScaleConfig};
+
+use crate::config::Config;
+use crate::scale::ScaleThread;
+use crate::source::{self, SimulatorControls};
+use crate::store::{Directory, ScaleStore, serial_number};
+use crate::{logging, web};
+
+/// How often the log follows the validity of the weight, which also bounds its lines.
+const FAULT_LOG_PERIOD: Duration = Duration::from_millis(250);
+
+pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
+    ensure!(
+        config.service.serial.is_none(),
+        "the serial service port is not supported"
+    );
+    let _log = logging::start();
+    let profile = config.profile.0;
+    let directory = Arc::new(Directory::open(&config.state_dir()?)?);
+    let identity = config
+        .identity
+        .apply(profile.identity(serial_number(&directory)?))?;
+
+    let (source, simulator) = source::open(&config.source);
+    let mut scale_config = ScaleConfig::default();
+    scale_config.rate = source.rate();
+    scale_config.factory = profile.dictionary().factory_settings();
+    let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;
+    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, store)?;
+
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
+    runtime.block_on(serve(config, &directory, identity, scale.link(), simulator))
+}
+
+async fn serve(
+    config: &Config,
+    directory: &Directory,
+    identity: Identity,
+    scale: Arc<dyn ScaleLink>,
+    simulator: Option<SimulatorControls>,
+) -> anyhow::Result<()> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+
+    let instrument = Dad143::new(Arc::clone(&scale), &identity);
+    let adapter = ethernet_ip::start(config, &identity, &instrument, &scale).await?;
+    let modbus_listener = modbus::listen(config).await?;
+    let http = config.http.listen;
+    let http_listener = TcpListener::bind(http).await.with_context(|| {
+        format!(
+            "cannot listen for HTTP on port {} of {}",
+            http.port(),
+            http.ip()
+        )
+    })?;
+    if let Some(address) = config.service.listen {
+        warn!("the service port is not supported; nothing listens on {address}");
+    }
+
+    banner::Banner {
+        config,
+        identity: &identity,
+        state_dir: directory.path(),
+        enip: adapter.local_addr(),
+        io_port: adapter.io_addr().port(),
+        modbus: modbus_listener.local_addr()?,
+        http: http_listener.local_addr()?,
+    }
+    .print();
+
+    tokio::select! {
+        () = modbus::serve(modbus_listener, config, instrument) => {}
+        result = web::serve(http_listener, Arc::clone(&scale), simulator) => result?,
+        () = log_faults(&*scale) => {}
+        _ = interrupt.recv() => info!("stopping on SIGINT"),
+        _ = terminate.recv() => info!("stopping on SIGTERM"),
+    }
+    adapter.stop().await;
+    Ok(())
+}
+
+async fn log_faults(scale: &dyn ScaleLink) {
+    let mut logged = None;
+    loop {
+        tokio::time::sleep(FAULT_LOG_PERIOD).await;
+        let fault = scale.snapshot().reading.fault;
+        match fault {
+            _ if fault == logged => {}
+            Some(fault) => warn!("the weight is invalid: {fault}"),
+            None => info!("the weight is valid again"),
+        }
+        logged = fault;
+    }
+}

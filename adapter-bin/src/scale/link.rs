@@ -1,0 +1,101 @@
+//! What the scale's thread shares with the others. Nobody waits for anybody here.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::Thread;
+
+use arc_swap::ArcSwap;
+use crossbeam_queue::ArrayQueue;
+use instruments::{Request, ScaleLink};
+use weigh_engine::{Command, Refusal, SaveFailed, Snapshot};
+
+/// More than every client together can have outstanding, so it fills only if the thread stalls.
+pub(super) const MAX_REQUESTS: usize = 256;
+/// One is current, and each thread that reads may still be copying an older one.
+const SNAPSHOT_BUFFERS: usize = 8;
+
+pub(super) struct Shared {
+    snapshot: ArcSwap<Snapshot>,
+    pub(super) requests: ArrayQueue<Request>,
+    /// The outcome of the one write that may be under way.
+    pub(super) saved: ArrayQueue<Result<(), SaveFailed>>,
+    /// Set when the queue had no room for the news that a PLC is gone.
+    pub(super) release_was_lost: AtomicBool,
+    pub(super) stopping: AtomicBool,
+}
+
+impl Shared {
+    pub(super) fn new(first: &Snapshot) -> Self {
+        Self {
+            snapshot: ArcSwap::from_pointee(*first),
+            requests: ArrayQueue::new(MAX_REQUESTS),
+            saved: ArrayQueue::new(1),
+            release_was_lost: AtomicBool::new(false),
+            stopping: AtomicBool::new(false),
+        }
+    }
+}
+
+/// The other threads' end.
+pub(super) struct Link {
+    shared: Arc<Shared>,
+    owner: Thread,
+}
+
+impl Link {
+    pub(super) fn new(shared: Arc<Shared>, owner: Thread) -> Self {
+        Self { shared, owner }
+    }
+
+    pub(super) fn report_saved(&self, outcome: Result<(), SaveFailed>) {
+        self.shared.saved.force_push(outcome);
+        self.owner.unpark();
+    }
+
+    pub(super) fn stop(&self) {
+        self.shared.stopping.store(true, Ordering::Release);
+        self.owner.unpark();
+    }
+}
+
+impl ScaleLink for Link {
+    fn snapshot(&self) -> Snapshot {
+        **self.shared.snapshot.load()
+    }
+
+    fn submit(&self, request: Request) {
+        if let Err(request) = self.shared.requests.push(request) {
+            if request.commands().contains(&Command::Release) {
+                self.shared.release_was_lost.store(true, Ordering::Release);
+            }
+            request.finish(Err(Refusal::Busy));
+        }
+        self.owner.unpark();
+    }
+}
+
+/// The owner's end. It reuses its buffers, so that a sample costs no allocation.
+pub(super) struct Publisher {
+    pub(super) shared: Arc<Shared>,
+    buffers: [Arc<Snapshot>; SNAPSHOT_BUFFERS],
+}
+
+impl Publisher {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        let first = **shared.snapshot.load();
+        Self {
+            shared,
+            buffers: std::array::from_fn(|_| Arc::new(first)),
+        }
+    }
+
+    pub(super) fn publish(&mut self, snapshot: &Snapshot) {
+        let reused = self.buffers.iter_mut().find_map(|buffer| {
+            *Arc::get_mut(buffer)? = *snapshot;
+            Some(Arc::clone(buffer))
+        });
+        self.shared
+            .snapshot
+            .store(reused.unwrap_or_else(|| Arc::new(*snapshot)));
+    }
+}

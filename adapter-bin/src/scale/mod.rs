@@ -1,0 +1,77 @@
+//! The thread that owns the scale, and the thread that does its disk work.
+
+mod link;
+mod runner;
+mod writer;
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Instant;
+
+use anyhow::Context;
+use instruments::ScaleLink;
+use weigh_engine::{Scale, Time};
+
+use crate::source::Source;
+use crate::store::ScaleStore;
+use link::{Link, Publisher, Shared};
+use runner::Runner;
+
+/// Dropping it stops both threads, after any write that is under way.
+pub(crate) struct ScaleThread {
+    link: Arc<Link>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl ScaleThread {
+    pub(crate) fn start(
+        scale: Scale,
+        source: Box<dyn Source>,
+        store: ScaleStore,
+    ) -> anyhow::Result<Self> {
+        let shared = Arc::new(Shared::new(&scale.snapshot()));
+        let (jobs, writer) = writer::channel(store);
+        let runner = Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs);
+        let scale_thread = spawn("scale", move || keep_running(runner))?;
+        let link = Arc::new(Link::new(shared, scale_thread.thread().clone()));
+        let mut this = Self {
+            link: Arc::clone(&link),
+            threads: vec![scale_thread],
+        };
+        this.threads
+            .push(spawn("store", move || writer.run(&link))?);
+        Ok(this)
+    }
+
+    pub(crate) fn link(&self) -> Arc<dyn ScaleLink> {
+        self.link.clone()
+    }
+}
+
+impl Drop for ScaleThread {
+    fn drop(&mut self) {
+        self.link.stop();
+        for thread in self.threads.drain(..) {
+            // A thread that panicked has said so already.
+            let _ = thread.join();
+        }
+    }
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<JoinHandle<()>> {
+    let builder = thread::Builder::new().name(name.to_owned());
+    builder
+        .spawn(work)
+        .with_context(|| format!("cannot start the {name} thread"))
+}
+
+fn keep_running(mut runner: Runner) {
+    let start = Instant::now();
+    let now = || Time::ZERO + start.elapsed();
+    while !runner.is_finished() {
+        match runner.step(now()) {
+            Some(deadline) => thread::park_timeout(deadline.since(now())),
+            None => thread::park(),
+        }
+    }
+}

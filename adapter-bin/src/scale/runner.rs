@@ -1,0 +1,143 @@
+//! Feeds the scale its samples and requests. It is handed the time, and never blocks.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering;
+
+use instruments::Request;
+use weigh_engine::{Command, Execution, Lines, Origin, Refusal, Scale, Snapshot, Time};
+
+use super::link::{MAX_REQUESTS, Publisher};
+use super::writer::Jobs;
+use crate::source::Source;
+
+const ALL_OUTPUTS_OFF: Command = Command::SwitchOutputs {
+    mask: Lines(u8::MAX),
+    on: Lines::NONE,
+};
+
+pub(super) struct Runner {
+    scale: Scale,
+    source: Box<dyn Source>,
+    publisher: Publisher,
+    jobs: Jobs,
+    is_writing: bool,
+    /// The request that the write under way belongs to, and the scale before it.
+    saving: Option<(Request, Snapshot)>,
+    /// Requests that must wait for that write.
+    waiting: VecDeque<Request>,
+}
+
+impl Runner {
+    pub(super) fn new(
+        scale: Scale,
+        source: Box<dyn Source>,
+        publisher: Publisher,
+        jobs: Jobs,
+    ) -> Self {
+        let waiting = VecDeque::with_capacity(MAX_REQUESTS);
+        Self {
+            scale,
+            source,
+            publisher,
+            jobs,
+            is_writing: false,
+            saving: None,
+            waiting,
+        }
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.publisher.shared.stopping.load(Ordering::Acquire) && !self.is_writing
+    }
+
+    /// Does what is due, and returns when to call again unless something arrives first.
+    pub(super) fn step(&mut self, now: Time) -> Option<Time> {
+        while let Some(conversion) = self.source.poll(now, self.scale.reading()) {
+            self.scale.feed(conversion.sample, conversion.time);
+        }
+        self.scale.advance(now);
+        self.read_contacts(now);
+
+        if let Some(outcome) = self.publisher.shared.saved.pop() {
+            self.is_writing = false;
+            let result = self.scale.finish_save(outcome, now);
+            if let Some((result, (request, before))) = result.zip(self.saving.take()) {
+                self.finish(request, result, &before);
+            }
+            for _ in 0..self.waiting.len() {
+                if let Some(request) = self.waiting.pop_front() {
+                    self.execute(request, now);
+                }
+            }
+        }
+        // Bounded, so that a flood of requests cannot keep samples waiting.
+        for _ in 0..MAX_REQUESTS {
+            let Some(request) = self.publisher.shared.requests.pop() else {
+                break;
+            };
+            self.execute(request, now);
+        }
+        if self
+            .publisher
+            .shared
+            .release_was_lost
+            .swap(false, Ordering::AcqRel)
+        {
+            // Switching off is never refused.
+            let _ = self.scale.execute(Origin::Local, &[ALL_OUTPUTS_OFF], now);
+        }
+        if let Some(memory) = self.scale.poll_save() {
+            self.is_writing = true;
+            self.jobs.save(&memory);
+        }
+        self.publisher.publish(&self.scale.snapshot());
+        [self.source.next_due(), self.scale.stale_at()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    fn read_contacts(&mut self, now: Time) {
+        let contacts = self.source.contacts();
+        self.scale.set_sealed(contacts.sealed);
+        self.scale.set_inputs(contacts.inputs, now);
+    }
+
+    fn execute(&mut self, request: Request, now: Time) {
+        if is_audited(&request) && self.jobs.is_backed_up() {
+            return request.finish(Err(Refusal::Busy));
+        }
+        // A request must meet the seal as it is now, not as it was at the last sample.
+        self.read_contacts(now);
+        let before = self.scale.snapshot();
+        match self
+            .scale
+            .execute(request.origin(), request.commands(), now)
+        {
+            Ok(Execution::Saving) => self.saving = Some((request, before)),
+            Err(Refusal::Busy) if self.waiting.len() < MAX_REQUESTS => {
+                self.waiting.push_back(request);
+            }
+            result => self.finish(request, result.map(drop), &before),
+        }
+    }
+
+    /// Publishes first: a client that has its result must read its effect next.
+    fn finish(&mut self, request: Request, result: Result<(), Refusal>, before: &Snapshot) {
+        let after = self.scale.snapshot();
+        self.publisher.publish(&after);
+        if result.is_ok() && is_audited(&request) {
+            self.jobs.audit(request, before, &after);
+        } else {
+            request.finish(result);
+        }
+    }
+}
+
+/// A restart counts too, because it takes back protected changes that were not saved.
+fn is_audited(request: &Request) -> bool {
+    request
+        .commands()
+        .iter()
+        .any(|command| command.is_protected() || *command == Command::Restart)
+}

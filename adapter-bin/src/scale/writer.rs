@@ -1,0 +1,99 @@
+//! The scale's disk work, done in order on a thread of its own.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use instruments::Request;
+use tracing::error;
+use weigh_engine::{Memory, SaveFailed, Snapshot};
+
+use super::link::Link;
+use crate::store::ScaleStore;
+
+/// With this many audit records waiting for the disk, protected changes are refused.
+const MAX_BACKLOG: usize = 32;
+
+enum Job {
+    Save(Box<Memory>),
+    Audit(Box<AuditJob>),
+}
+
+/// A protected change that has taken effect. Its client hears of it once it is on record.
+struct AuditJob {
+    request: Request,
+    before: Snapshot,
+    after: Snapshot,
+    _ticket: Arc<()>,
+}
+
+/// The scale's end.
+pub(super) struct Jobs {
+    sender: Sender<Job>,
+    /// Each waiting audit record holds a clone, which makes the count of clones the backlog.
+    tickets: Arc<()>,
+}
+
+pub(super) struct Writer {
+    jobs: Receiver<Job>,
+    store: ScaleStore,
+}
+
+pub(super) fn channel(store: ScaleStore) -> (Jobs, Writer) {
+    let (sender, jobs) = mpsc::channel();
+    (
+        Jobs {
+            sender,
+            tickets: Arc::default(),
+        },
+        Writer { jobs, store },
+    )
+}
+
+impl Jobs {
+    pub(super) fn is_backed_up(&self) -> bool {
+        Arc::strong_count(&self.tickets) > MAX_BACKLOG
+    }
+
+    pub(super) fn save(&self, memory: &Memory) {
+        self.send(Job::Save(Box::new(*memory)));
+    }
+
+    pub(super) fn audit(&self, request: Request, before: &Snapshot, after: &Snapshot) {
+        let job = AuditJob {
+            request,
+            before: *before,
+            after: *after,
+            _ticket: Arc::clone(&self.tickets),
+        };
+        self.send(Job::Audit(Box::new(job)));
+    }
+
+    fn send(&self, job: Job) {
+        // The writer runs until this end is dropped.
+        let _ = self.sender.send(job);
+    }
+}
+
+impl Writer {
+    pub(super) fn run(mut self, link: &Link) {
+        for job in self.jobs {
+            match job {
+                Job::Save(memory) => link.report_saved(self.store.save(&memory).map_err(|cause| {
+                    error!("{cause:#}");
+                    SaveFailed
+                })),
+                Job::Audit(job) => {
+                    let AuditJob {
+                        request,
+                        before,
+                        after,
+                        ..
+                    } = *job;
+                    self.store
+                        .audit(request.origin(), request.commands(), &before, &after);
+                    request.finish(Ok(()));
+                }
+            }
+        }
+    }
+}

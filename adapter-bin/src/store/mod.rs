@@ -1,0 +1,11 @@
+//! The state directory. docs/storage.md describes its files.
+
+mod audit;
+mod directory;
+mod record;
+mod scale;
+mod serial;
+
+pub(crate) use directory::Directory;
+pub(crate) use scale::ScaleStore;
+pub(crate) use serial::serial_number;

@@ -1,0 +1,158 @@
+//! The scale's memory on disk.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, ensure};
+use instruments::Profile;
+use serde::{Deserialize, Serialize};
+use tracing::{error, warn};
+use weigh_engine::settings::Settings;
+use weigh_engine::{Command, Memory, Origin, Snapshot};
+
+use super::audit::{self, Entry};
+use super::directory::{Directory, Loaded};
+use super::record::Record;
+
+/// An empty file whose name ends in the access code. A name outlasts damage to the contents of
+/// files, so the code can go on from there instead of going back.
+const MARKER_PREFIX: &str = "tac-";
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredScale {
+    profile: String,
+    memory: Memory,
+}
+
+impl Record for StoredScale {
+    const FILE: &str = "scale.state";
+    const FORMAT: u32 = 1;
+
+    fn check(&self) -> Result<(), String> {
+        self.memory
+            .validate()
+            .map_err(|refusal| refusal.to_string())
+    }
+}
+
+pub(crate) struct ScaleStore {
+    directory: Arc<Directory>,
+    profile: Profile,
+    marker: Option<u16>,
+}
+
+impl ScaleStore {
+    /// Opens the store, and returns the memory to start from.
+    pub(crate) fn open(
+        directory: Arc<Directory>,
+        profile: Profile,
+        factory: &Settings,
+    ) -> anyhow::Result<(Self, Memory)> {
+        let shown = directory.path().display().to_string();
+        let marker = find_marker(&directory).with_context(|| format!("cannot list {shown}"))?;
+        let loaded = directory.load::<StoredScale>()?;
+        let mut store = Self {
+            directory,
+            profile,
+            marker,
+        };
+        // The marker is written second, so it can be one behind a code that a client has seen.
+        let last_code = marker.unwrap_or(0);
+        let next_code = last_code.saturating_add(1);
+
+        let (memory, action) = match loaded {
+            Loaded::Missing if marker.is_none() => return Ok((store, Memory::new(factory))),
+            Loaded::Missing | Loaded::Damaged => {
+                error!(
+                    "the settings in {shown} are lost; the weight is invalid until the scale is \
+                     calibrated or {} is restored",
+                    StoredScale::FILE
+                );
+                (Memory::lost(factory, next_code), "settings lost")
+            }
+            Loaded::Found(StoredScale {
+                profile: made_under,
+                mut memory,
+            }) => {
+                ensure!(
+                    made_under == profile.name(),
+                    "{shown} holds the settings of profile {made_under:?}; give profile {} its own --state-dir",
+                    profile.name()
+                );
+                if memory.access_code >= last_code {
+                    store.mark(memory.access_code);
+                    return Ok((store, memory));
+                }
+                warn!(
+                    "the settings in {shown} are an older copy; the access code becomes {next_code}"
+                );
+                memory.access_code = next_code;
+                (memory, "older settings restored")
+            }
+        };
+        if let Err(cause) = store.save(&memory) {
+            error!("{cause:#}");
+        }
+        let entry = Entry::access_code(Origin::Local, action, last_code, next_code);
+        audit::append(&store.directory, &[entry]);
+        Ok((store, memory))
+    }
+
+    pub(crate) fn save(&mut self, memory: &Memory) -> anyhow::Result<()> {
+        self.directory.store(&StoredScale {
+            profile: self.profile.name().to_owned(),
+            memory: *memory,
+        })?;
+        self.mark(memory.access_code);
+        Ok(())
+    }
+
+    /// Records what a batch of commands did to the protected parameters.
+    pub(crate) fn audit(
+        &self,
+        origin: Origin,
+        commands: &[Command],
+        before: &Snapshot,
+        after: &Snapshot,
+    ) {
+        let entries = audit::entries(self.profile.dictionary(), origin, commands, before, after);
+        audit::append(&self.directory, &entries);
+    }
+
+    /// The memory is durable by now, so a failure here must not fail the save.
+    fn mark(&mut self, code: u16) {
+        if self.marker == Some(code) {
+            return;
+        }
+        let new = marker_path(&self.directory, code);
+        let renamed = self
+            .marker
+            .is_some_and(|old| fs::rename(marker_path(&self.directory, old), &new).is_ok());
+        let made = if renamed {
+            Ok(())
+        } else {
+            File::create(&new).map(drop)
+        };
+        match made.and_then(|()| self.directory.sync()) {
+            Ok(()) => self.marker = Some(code),
+            Err(cause) => warn!("cannot store {}: {cause}", new.display()),
+        }
+    }
+}
+
+fn marker_path(directory: &Directory, code: u16) -> PathBuf {
+    directory.path().join(format!("{MARKER_PREFIX}{code}"))
+}
+
+fn find_marker(directory: &Directory) -> io::Result<Option<u16>> {
+    fs::read_dir(directory.path())?.try_fold(None, |highest, entry| {
+        let name = entry?.file_name();
+        let code = name
+            .to_str()
+            .and_then(|name| name.strip_prefix(MARKER_PREFIX)?.parse().ok());
+        Ok(highest.max(code))
+    })
+}

@@ -1,0 +1,62 @@
+//! `POST /api/v1/commands/NAME`.
+
+use std::net::SocketAddr;
+
+use axum::Json;
+use axum::body::Bytes;
+use axum::extract::{ConnectInfo, Path, State};
+use axum::http::StatusCode;
+use serde::Deserialize;
+use weigh_engine::settings::Group;
+use weigh_engine::{Command, Origin};
+
+use super::reading::ReadingBody;
+use super::{ApiError, Scale, parse_body};
+
+const COMMANDS: [(&str, Command); 15] = [
+    ("zero", Command::Zero),
+    ("reset-zero", Command::ResetZero),
+    ("tare", Command::Tare),
+    ("reset-tare", Command::ResetTare),
+    ("hold", Command::Hold),
+    ("reset-peak", Command::ResetPeak),
+    ("trigger", Command::Trigger),
+    ("save-calibration", Command::Save(Group::Calibration)),
+    ("save-setup", Command::Save(Group::Setup)),
+    ("save-setpoints", Command::Save(Group::Setpoints)),
+    ("save-analog", Command::Save(Group::Analog)),
+    ("save-user-setup", Command::SaveUserSetup),
+    ("restore-user-setup", Command::RestoreUserSetup),
+    ("factory-defaults", Command::FactoryDefaults),
+    ("restart", Command::Restart),
+];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CommandBody {
+    /// Unlocks a protected command.
+    access_code: Option<u16>,
+}
+
+/// Answers with the reading after the command.
+pub(super) async fn post(
+    State(scale): State<Scale>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    Path(name): Path<String>,
+    body: Bytes,
+) -> Result<Json<ReadingBody>, ApiError> {
+    let Some(&(_, command)) = COMMANDS.iter().find(|(known, _)| *known == name) else {
+        let names = COMMANDS.map(|(name, _)| name).join(", ");
+        return Err(ApiError(
+            StatusCode::NOT_FOUND,
+            format!("there is no such command; choose from: {names}"),
+        ));
+    };
+    let CommandBody { access_code } = parse_body(&body)?;
+    let unlock = access_code
+        .filter(|_| command.is_protected())
+        .map(Command::Unlock);
+    let origin = Origin::Network(peer.ip().to_canonical());
+    instruments::execute(&*scale, origin, unlock.into_iter().chain([command])).await?;
+    Ok(Json(scale.snapshot().into()))
+}

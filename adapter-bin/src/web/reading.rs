@@ -1,0 +1,92 @@
+//! `GET /api/v1/reading`.
+
+use axum::Json;
+use axum::extract::State;
+use serde::Serialize;
+use weigh_engine::{AnalogOutput, Average, Limit, Snapshot, TareKind};
+
+use super::Scale;
+
+/// Weights are in display units.
+#[derive(Serialize)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "they are the marks of a display"
+)]
+pub(super) struct ReadingBody {
+    gross: f64,
+    net: f64,
+    tare: f64,
+    stable: bool,
+    valid: bool,
+    fault: Option<String>,
+    decimals: u8,
+    tare_kind: TareKind,
+    centre_of_zero: bool,
+    over_range: bool,
+    under_range: bool,
+    range: Option<u8>,
+    peak: f64,
+    valley: f64,
+    hold: f64,
+    average: Option<f64>,
+    mv_per_v: f64,
+    inputs: u8,
+    outputs: u8,
+    analog: AnalogBody,
+    access_code: u16,
+    sealed: bool,
+}
+
+#[derive(Serialize)]
+struct AnalogBody {
+    value: f64,
+    unit: &'static str,
+}
+
+impl From<Snapshot> for ReadingBody {
+    fn from(
+        Snapshot {
+            reading,
+            access_code,
+            sealed,
+            ..
+        }: Snapshot,
+    ) -> Self {
+        let decimals = reading.decimals;
+        Self {
+            gross: reading.gross.to_units(decimals),
+            net: reading.net.to_units(decimals),
+            tare: reading.tare.to_units(decimals),
+            stable: reading.stable,
+            valid: reading.is_valid(),
+            fault: reading.fault.map(|fault| fault.to_string()),
+            decimals,
+            tare_kind: reading.tare_kind,
+            centre_of_zero: reading.centre_of_zero,
+            over_range: reading.limit == Limit::Over,
+            under_range: reading.limit == Limit::Under,
+            range: reading.range,
+            peak: reading.peak.to_units(decimals),
+            valley: reading.valley.to_units(decimals),
+            hold: reading.hold.to_units(decimals),
+            average: match reading.average {
+                Average::Ready(average) => Some(average.to_units(decimals)),
+                _ => None,
+            },
+            mv_per_v: reading.filtered.mv_per_v(),
+            inputs: reading.inputs.0,
+            outputs: reading.outputs.0,
+            analog: match reading.analog {
+                AnalogOutput::Milliamps(value) => AnalogBody { value, unit: "mA" },
+                AnalogOutput::Volts(value) => AnalogBody { value, unit: "V" },
+            },
+            access_code,
+            sealed,
+        }
+    }
+}
+
+pub(super) async fn get(State(scale): State<Scale>) -> Json<ReadingBody> {
+    Json(scale.snapshot().into())
+}
