@@ -1,0 +1,54 @@
+# shellcheck shell=bash
+# Shared by scripts/test and .ci/run, which source it from the root of the repository.
+
+clients=$PWD/conformance/clients
+target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+venv=$target/venv
+# Debian keeps ip(8) where an ordinary user's PATH does not look.
+PATH=$PATH:/usr/sbin:/sbin
+
+fail() {
+    printf 'error: %s\n' "$*" >&2
+    exit 1
+}
+
+# Takes pairs of COMMAND:DEBIAN_PACKAGE, and installs the packages of the missing commands.
+require_tools() {
+    local pair missing=()
+    for pair in "$@"; do
+        command -v "${pair%%:*}" >/dev/null || missing+=("${pair#*:}")
+    done
+    ((${#missing[@]} == 0)) || install_packages "${missing[@]}"
+}
+
+install_packages() {
+    local as_root=()
+    ((EUID == 0)) || as_root=(sudo --non-interactive)
+    if ! command -v apt-get >/dev/null || ! "${as_root[@]}" true 2>/dev/null; then
+        fail "system packages are missing; install them with: sudo apt-get install $*"
+    fi
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends "$@"
+}
+
+require_system() {
+    command -v cargo >/dev/null || fail "cargo is missing; install Rust with rustup"
+    require_tools cc:build-essential ip:iproute2 mount:mount python3:python3 \
+        setpriv:util-linux unshare:util-linux
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
+        fail "the tests need Python 3.10 or later"
+    python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+}
+
+# Brings the virtual environment up to date with a requirements file of conformance/clients.
+require_python_packages() {
+    # An environment that was copied or moved, or has lost its interpreter, is made anew.
+    if ! "$venv/bin/python" -c '' 2>/dev/null || ! grep -qsF "$venv" "$venv/bin/activate"; then
+        python3 -m venv --clear "$venv"
+    fi
+    if ! cmp -s "$clients/$1" "$venv/$1"; then
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$clients/$1"
+        cp "$clients/$1" "$venv/$1"
+    fi
+}
