@@ -97,3 +97,10 @@ def test_the_api_reads_and_tares_the_starting_load(node, cip):
     status, _ = node.http("POST", "/api/v1/commands/tare")
     assert 200 <= status < 300
     assert (cip.read(dad143.NET), cip.read(dad143.TARE)) == (0, 2500)
+
+
+def test_the_file_configures_and_a_flag_overrides_it(new_node):
+    config = '[modbus]\nport = 1502\nword_order = "low-first"\n'
+    new_node().start("--modbus-port", "2502", config=config)
+    with closing(Modbus(NODE_IP, 2502)) as modbus:
+        assert modbus.registers(16, 2) == [0x5678, 0x1234]

@@ -3,7 +3,7 @@
 import pytest
 
 from harness import dad143
-from harness.dad143 import Entry, ShortCmd, Status
+from harness.dad143 import Entry, Qualifier, ShortCmd, Status
 from harness.modbus import COMMAND_REGISTER, LAST_STATUS_REGISTER, Outcome, address_of
 from harness.waiting import wait_for
 
@@ -84,3 +84,18 @@ def test_calibrate_enable_unlocks_one_write(cip):
     cip.write_protected(dad143.ZERO_RANGE, 100)
     assert cip.try_write(dad143.ZERO_RANGE, 200) == Status.LOCKED
     assert cip.read(dad143.ZERO_RANGE) == 100
+
+
+def test_a_disconnected_load_cell_shows_everywhere(node, cip, plc, modbus):
+    node.settle(1.0)
+    node.simulate(fault="disconnected")
+    plc.wait_for(lambda now: now.qualifier & Qualifier.ADC_ERROR)
+    assert modbus.register(12) & Qualifier.ADC_ERROR
+    assert not node.reading()["valid"]
+    assert modbus.write_register(COMMAND_REGISTER, ShortCmd.TARE) == Outcome.DEVICE_FAILURE
+    assert modbus.register(LAST_STATUS_REGISTER) == Status.LOAD_CELL_ERROR
+    assert plc.short_command(ShortCmd.TARE).status == Status.LOAD_CELL_ERROR
+
+    node.simulate(fault="none")
+    plc.wait_for(lambda now: now.data1 == 5000.0 and not now.qualifier & Qualifier.ADC_ERROR)
+    assert cip.read(dad143.TARE) == 0
