@@ -19,14 +19,16 @@ both_ways = pytest.mark.parametrize("connected", [True, False], ids=["connected"
 
 
 def test_pycomm3_discovers_the_node(node):
-    (found,) = CIPDriver.discover()
+    # pycomm3 broadcasts once for each kind of socket, so it lists a device several times.
+    found, *repeats = CIPDriver.discover()
+    assert all(repeat == found for repeat in repeats)
     assert found["ip_address"] == NODE_IP
     assert IDENTITY.items() <= found.items()
 
 
 def test_a_node_bound_to_one_address_is_still_discovered(new_node):
     new_node().start("--bind", NODE_IP)
-    assert [found["ip_address"] for found in CIPDriver.discover()] == [NODE_IP]
+    assert {found["ip_address"] for found in CIPDriver.discover()} == {NODE_IP}
 
 
 @both_ways
