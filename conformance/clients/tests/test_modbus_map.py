@@ -47,9 +47,12 @@ def test_every_weight_register(node, modbus):
         assert found == expected
 
 
-def test_the_device_registers_agree_with_the_dictionary(node, modbus, cip):
+def test_the_device_registers(node, modbus, cip):
     node.settle(0.1)
-    for address, subindex in [(0x202C, 0x08), (0x202E, 0x09), (0x2030, 0x0A), (0x2034, 0x0C)]:
+    # The manual gives two ids: 1430 for the ID command (9.1.1), 0x3014 in Appendix B.
+    assert modbus.dint(0x202C) == 1430
+    assert cip.read(dad143.Entry(0x2900, 0x08)) == 0x3014
+    for address, subindex in [(0x202E, 0x09), (0x2030, 0x0A), (0x2034, 0x0C)]:
         assert modbus.dint(address) == cip.read(dad143.Entry(0x2900, subindex))
 
 
