@@ -10,9 +10,15 @@ use crate::sample::SampleRate;
 /// The manual's table (DAD 143, 9.4.2) is stated for this rate. At others, the taps and the
 /// outputs keep their times as nearly as whole samples allow.
 const TABLE_RATE_HZ: f64 = 600.0;
-const TAPS_PER_LEVEL: f64 = 28.0;
-/// Just beyond the table's 90 dB: any more moves the stop band past the table's frequency.
-const STOP_BAND_DB: f64 = 90.5;
+/// The sample periods from the first tap to the last.
+const PERIODS_PER_LEVEL: f64 = 28.0;
+const STOP_BANDS_HZ: [f64; MAX_LEVEL as usize] = [80.0, 40.0, 26.0, 20.0, 16.0, 13.0, 11.0, 10.0];
+/// The stop band starts this much earlier, which balances cut-off against settling time.
+const STOP_BAND_MARGIN: f64 = 0.99;
+/// A share of the sample rate. A slow source has no frequencies in the table's stop band.
+const HIGHEST_STOP_BAND: f64 = 0.45;
+/// Just beyond the table's 90 dB.
+const LEAST_DAMPING_DB: f64 = 90.5;
 
 #[derive(Debug)]
 pub(super) struct Fir {
@@ -29,8 +35,14 @@ impl Fir {
     pub(super) fn new(rate: SampleRate) -> Self {
         let samples_per_table_sample = rate.hz() / TABLE_RATE_HZ;
         let windows: Vec<_> = (1..=MAX_LEVEL)
-            .map(|level| f64::from(level) * TAPS_PER_LEVEL * samples_per_table_sample)
-            .map(|taps| chebyshev_window(nearest_count(taps)))
+            .zip(STOP_BANDS_HZ)
+            .map(|(level, stop_band_hz)| {
+                let periods = f64::from(level) * PERIODS_PER_LEVEL * samples_per_table_sample;
+                chebyshev_window(
+                    nearest_count(periods + 1.0),
+                    STOP_BAND_MARGIN * stop_band_hz / rate.hz(),
+                )
+            })
             .collect();
         let history = VecDeque::with_capacity(windows.last().map_or(0, Vec::len));
         Self {
@@ -80,14 +92,18 @@ fn dot(samples: &[f64], taps: &[f64]) -> f64 {
         .sum()
 }
 
-/// The inverse DFT of a Chebyshev polynomial, scaled to a gain of one.
-fn chebyshev_window(length: usize) -> Vec<f64> {
+/// The inverse DFT of a Chebyshev polynomial, scaled to a gain of one. It damps as much as it can
+/// from `stop_band`, a share of the sample rate, because that also raises the cut-off to the table's.
+fn chebyshev_window(length: usize, stop_band: f64) -> Vec<f64> {
     if length == 1 {
         return vec![1.0];
     }
     let size = real_count(length);
     let order = size - 1.0;
-    let ripple_ratio = 10_f64.powf(STOP_BAND_DB / 20.0);
+    let edge = (PI * stop_band.min(HIGHEST_STOP_BAND)).cos().recip();
+    let ripple_ratio = (order * edge.acosh())
+        .cosh()
+        .max(10_f64.powf(LEAST_DAMPING_DB / 20.0));
     let main_lobe = (ripple_ratio.acosh() / order).cosh();
     let response: Vec<f64> = (1..length.div_ceil(2))
         .map(|bin| main_lobe * (PI * real_count(bin) / size).cos())
