@@ -68,11 +68,11 @@ impl Memory {
         };
     }
 
-    /// Notes a zero or a tare that was just set, if such are kept. One that was weighed with a
-    /// curve that is not saved would be wrong after a restart, so it waits for that save.
+    /// Notes a zero or a tare that was just set, if a start would recall it. One that was weighed
+    /// with a curve that is not saved would be wrong after a restart, so it waits for that save.
     pub(crate) fn remember(&mut self, zero: Option<Zero>, tare: Option<Tare>, working: &Settings) {
-        let calibration = &working.calibration;
-        if calibration.curve != self.settings.calibration.curve {
+        let calibration = &self.settings.calibration;
+        if calibration.curve != working.calibration.curve {
             return;
         }
         self.zero = zero.filter(|_| calibration.keep_zero).unwrap_or(self.zero);

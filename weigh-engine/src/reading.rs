@@ -132,7 +132,7 @@ pub struct Reading {
     pub stable: bool,
     /// Whether the gross weight is valid and within a quarter step of zero.
     pub centre_of_zero: bool,
-    /// Whether the load is within the zero range.
+    /// Whether the load is valid and within the zero range.
     pub within_zero_range: bool,
     /// Whether a zero has been set in place of calibration zero.
     pub zeroed: bool,

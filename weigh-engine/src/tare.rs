@@ -52,10 +52,11 @@ impl Tare {
             RangeMode::MultiInterval => calibration.max1,
             RangeMode::MultiRange => calibration.capacity(),
         };
-        if !(Counts(0)..=highest).contains(&value) {
+        let rounded = Weight::from(value).round_to(calibration.step);
+        if value < Counts(0) || value.max(rounded) > highest {
             return Err(Refusal::OutOfTareRange);
         }
-        Ok(match Weight::from(value).round_to(calibration.step) {
+        Ok(match rounded {
             Counts(0) => Self::default(),
             value => Self {
                 kind: TareKind::Preset,

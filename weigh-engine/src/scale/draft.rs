@@ -293,7 +293,7 @@ impl<'a> Drafter<'a> {
             lock: Lock::default(),
             zero: Some(zero),
             tare: Some(tare),
-            forced: None,
+            forced: Some(Forced::default()),
             restarts: true,
             holds: false,
             triggers: false,

@@ -39,6 +39,13 @@ struct Write {
 }
 
 impl Saving {
+    /// Keeps a waiting batch from bringing back the unlocks that it started with.
+    pub(super) fn withdraw_unlocks(&mut self) {
+        if let Some(draft) = self.write.as_mut().and_then(|write| write.draft.as_mut()) {
+            draft.lock = Lock::default();
+        }
+    }
+
     pub(super) fn remember_later(&mut self, zero: Option<Zero>, tare: Option<Tare>) {
         self.zero = zero.or(self.zero);
         self.tare = tare.or(self.tare);
@@ -51,7 +58,8 @@ impl Scale {
     /// # Errors
     /// The first refusal. After [`Refusal::Busy`], offer the batch again once
     /// [`finish_save`](Self::finish_save) has been called: only batches that touch the settings,
-    /// the lock or the memory have to wait for the disk.
+    /// the lock or the memory have to wait for the disk, and those that switch outputs while the
+    /// waiting batch does too.
     pub fn execute(
         &mut self,
         origin: Origin,
@@ -69,7 +77,10 @@ impl Scale {
             let mut next = write.memory;
             next.remember(draft.zero, draft.tare, &draft.settings);
             let reconfigures = draft.settings != self.settings || draft.lock != self.lock;
-            if writes || reconfigures || draft.restarts || next != write.memory {
+            // The waiting batch would put the host's outputs back as it found them.
+            let switches = |draft: &Draft| draft.forced.is_some();
+            let collides = switches(&draft) && write.draft.as_ref().is_some_and(switches);
+            if writes || reconfigures || collides || draft.restarts || next != write.memory {
                 return Err(Refusal::Busy);
             }
         }
@@ -116,7 +127,9 @@ impl Scale {
             return write.draft.map(|_| Err(Refusal::SaveFailed));
         }
         self.memory = write.memory;
-        self.commit(&write.draft?, now);
+        let draft = write.draft?;
+        self.advance(now);
+        self.commit(&draft, now);
         Some(Ok(()))
     }
 
@@ -127,11 +140,7 @@ impl Scale {
         }
         self.settings = draft.settings;
         self.front_end.configure(&self.settings.setup);
-        self.lock = if self.sealed {
-            Lock::default()
-        } else {
-            draft.lock
-        };
+        self.lock = draft.lock;
         if let Some(zero) = draft.zero {
             (self.zero, self.saving.zero) = (zero, None);
         }

@@ -17,6 +17,7 @@ impl Scale {
         if previous == Some(inputs) {
             return;
         }
+        self.advance(now);
         for (line, function) in self.settings.inputs.into_iter().enumerate() {
             let edge = match (
                 previous.unwrap_or(inputs).contains(line),

@@ -84,7 +84,8 @@ impl Scale {
     /// Starts a scale from its memory. One that fails [`Memory::validate`] counts as lost.
     pub fn new(config: ScaleConfig, mut memory: Memory) -> Self {
         if memory.validate().is_err() {
-            memory = Memory::lost(&Settings::default(), memory.access_code);
+            let factory = Some(config.factory).filter(|factory| factory.validate().is_ok());
+            memory = Memory::lost(&factory.unwrap_or_default(), memory.access_code);
         }
         let (zero, tare) = memory.recall();
         let mut scale = Self {
@@ -135,6 +136,7 @@ impl Scale {
         self.sealed = sealed;
         if sealed {
             self.lock = Lock::default();
+            self.saving.withdraw_unlocks();
         }
     }
 

@@ -148,7 +148,7 @@ impl Scale {
             range: shown.range,
             stable,
             centre_of_zero: is_valid && gross.abs() <= centre,
-            within_zero_range: is_within_zero_range(load, calibration),
+            within_zero_range: is_valid && is_within_zero_range(load, calibration),
             zeroed: self.zero.is_set,
             peak,
             valley,
