@@ -1,0 +1,15 @@
+//! The engine through its public API, in virtual time. Chapter numbers are the DAD 143 manual's.
+#![cfg(test)]
+
+mod calibration;
+mod checkweigher;
+mod faults;
+mod filters;
+mod inputs;
+mod outputs;
+mod properties;
+mod ranges;
+mod rig;
+mod storage;
+mod tare;
+mod zero;
