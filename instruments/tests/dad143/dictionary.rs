@@ -1,0 +1,273 @@
+//! Walks Appendix B by every route.
+
+use instruments::{Access, Profile};
+use weigh_engine::settings::Group;
+
+use crate::manual::{self, Entry, INDEXES, QUALIFIER, real};
+use crate::rig::{ROUTES, Rig, Route, SERIAL};
+
+const SAVES: [&str; 4] = ["AS", "CS", "WP", "SS"];
+
+/// Gives a fresh rig for each route and each entry that `accept` likes.
+fn walk(accept: impl Fn(&Entry) -> bool) -> impl Iterator<Item = (Rig, Entry)> {
+    let entries: Vec<_> = manual::entries().filter(accept).collect();
+    assert!(!entries.is_empty());
+    entries
+        .into_iter()
+        .flat_map(|entry| ROUTES.map(|route| (Rig::over(route), entry)))
+}
+
+/// Sets what the highest value of an entry depends on.
+fn prepare(rig: &Rig, entry: &Entry) {
+    match entry.letters {
+        "CM3" => rig.set("CM2", 20_000),
+        "CG" => {
+            rig.set("CM1", 100);
+            rig.settle(10_000);
+        }
+        "SP" => rig.set("CM1", 999_999),
+        "IO" => rig.set("OM", 7),
+        _ => {}
+    }
+}
+
+fn write_unlocked(rig: &Rig, entry: &Entry, value: i32) -> u8 {
+    rig.unlock();
+    rig.write(entry.address, value)
+}
+
+#[test]
+fn the_table_describes_each_entry_as_the_manual_does() {
+    let ours: Vec<_> = Profile::Dad143.dictionary().parameters().collect();
+    assert_eq!(ours.len(), manual::entries().count());
+    for ((index, sub_index, parameter), entry) in ours.into_iter().zip(manual::entries()) {
+        let access = match parameter.access() {
+            Access::ReadOnly => "ro",
+            Access::WriteOnly => "wo",
+            Access::ReadWrite => "rw",
+        };
+        let saved_by = match parameter.group() {
+            Some(Group::Analog) => "AS",
+            Some(Group::Calibration) => "CS",
+            Some(Group::Setup) => "WP",
+            Some(Group::Setpoints) => "SS",
+            _ => "",
+        };
+        let data_type = format!("{:?}", parameter.data_type()).to_uppercase();
+        let range = parameter.range().map(std::ops::RangeInclusive::into_inner);
+        assert_eq!(
+            (
+                (index, sub_index),
+                parameter.letters(),
+                &*data_type,
+                access,
+                parameter.default(),
+                range,
+                saved_by,
+                parameter.is_protected()
+            ),
+            (
+                entry.address,
+                entry.letters,
+                entry.data_type,
+                entry.access,
+                entry.default,
+                entry.range,
+                entry.saved_by,
+                entry.protected
+            ),
+        );
+    }
+}
+
+#[test]
+fn sub_index_0_counts_the_entries() {
+    for route in ROUTES {
+        let rig = Rig::over(route);
+        for (index, count) in INDEXES {
+            assert_eq!(rig.read((index, 0)), Ok(count.into()), "{index:#x}");
+            assert_eq!(rig.write((index, 0), count.into()), 7);
+            let beyond = (index, count + 1);
+            assert_eq!(rig.read(beyond), Err((route != Route::Modbus).then_some(2)));
+            assert_eq!(rig.write(beyond, 0), 2);
+        }
+    }
+}
+
+#[test]
+fn each_entry_has_its_access_and_its_default() {
+    for route in ROUTES {
+        let rig = Rig::over(route);
+        let refused = |status| Err((route != Route::Modbus).then_some(status));
+        for entry in manual::entries() {
+            let read = rig.read(entry.address);
+            match (entry.access, entry.dosing, entry.default) {
+                ("wo", ..) => assert_eq!(read, refused(6), "{entry:?}"),
+                (_, true, _) if route == Route::Modbus => assert_eq!(read, Ok(0), "{entry:?}"),
+                (_, true, _) => assert_eq!(read, refused(5), "{entry:?}"),
+                (.., Some(default)) => assert_eq!(read, Ok(default), "{entry:?}"),
+                _ => assert!(read.is_ok(), "{entry:?}"),
+            }
+            if entry.access == "ro" {
+                assert_eq!(rig.write(entry.address, 0), 7, "{entry:?}");
+            } else if entry.dosing {
+                assert_eq!(rig.write(entry.address, 0), 5, "{entry:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_range_takes_its_ends_and_nothing_beyond() {
+    for (rig, entry) in walk(|entry| entry.range.is_some()) {
+        prepare(&rig, &entry);
+        let (lowest, highest) = entry.range.unwrap();
+        let before = rig.snapshot().settings;
+        for beyond in [lowest - 1, highest + 1, i32::MIN, i32::MAX] {
+            assert_eq!(
+                write_unlocked(&rig, &entry, beyond),
+                3,
+                "{entry:?} {beyond}"
+            );
+        }
+        assert_eq!(rig.snapshot().settings, before);
+        for end in [highest, lowest] {
+            let expected = match (entry.letters, end) {
+                ("CE", 65_535) => 3,
+                ("FT", 3) => 5,
+                _ => 0,
+            };
+            assert_eq!(
+                write_unlocked(&rig, &entry, end),
+                expected,
+                "{entry:?} {end}"
+            );
+            // IO reads the setpoints, whatever was written (9.9.2).
+            if expected == 0 && entry.access == "rw" && entry.letters != "IO" {
+                assert_eq!(rig.read(entry.address), Ok(end), "{entry:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_choice_reads_back_as_it_was_written() {
+    let rig = Rig::new();
+    for letters in [
+        "AA", "AM", "FL", "UR", "OM", "A0", "A1", "A2", "AI0", "AI1", "DP", "DS", "FT",
+    ] {
+        let (lowest, highest) = manual::entry(letters).range.unwrap();
+        for value in lowest..=highest {
+            let expected = match (letters, value) {
+                ("AA", 9) | ("FT", 1 | 3) => 5,
+                ("FT", 2) => 3,
+                ("DS", _) if ![1, 2, 5, 10, 20, 50, 100, 200, 500].contains(&value) => 3,
+                _ => 0,
+            };
+            assert_eq!(rig.try_set(letters, value), expected, "{letters} {value}");
+            assert_eq!(
+                rig.get(letters) == value,
+                expected == 0,
+                "{letters} {value}"
+            );
+        }
+    }
+}
+
+#[test]
+fn exactly_the_protected_entries_need_the_code_and_an_open_seal() {
+    for (rig, entry) in walk(|entry| entry.access != "ro" && !entry.dosing && entry.letters != "CE")
+    {
+        rig.set("MT", 100);
+        let value = entry.default.unwrap_or(0);
+        let locked = if entry.protected { 4 } else { 0 };
+        assert_eq!(rig.write(entry.address, value), locked, "{entry:?}");
+        assert_eq!(write_unlocked(&rig, &entry, value), 0, "{entry:?}");
+        assert_eq!(rig.write(entry.address, value), locked, "again: {entry:?}");
+        rig.unlock();
+        rig.bench().scale.set_sealed(true);
+        assert_eq!(rig.write(entry.address, value), locked, "sealed: {entry:?}");
+    }
+}
+
+/// CZ and FT always read 0.
+fn is_visible_setting(entry: &Entry) -> bool {
+    !entry.saved_by.is_empty() && !["CZ", "FT"].contains(&entry.letters)
+}
+
+/// Writes an end of the range that is not the default.
+fn change(rig: &Rig, entry: &Entry) -> i32 {
+    prepare(rig, entry);
+    let (lowest, highest) = entry.range.unwrap();
+    let value = if entry.default == Some(highest) {
+        lowest
+    } else {
+        highest
+    };
+    rig.set(entry.letters, value);
+    value
+}
+
+#[test]
+fn each_setting_is_saved_by_its_own_command_alone() {
+    for (rig, entry) in walk(is_visible_setting) {
+        change(&rig, &entry);
+        for other in SAVES.into_iter().filter(|save| *save != entry.saved_by) {
+            rig.set(other, 0);
+        }
+        rig.set("SR", 0);
+        assert_eq!(Some(rig.get(entry.letters)), entry.default, "{entry:?}");
+
+        let value = change(&rig, &entry);
+        rig.set(entry.saved_by, 0);
+        rig.power_cycle();
+        assert_eq!(rig.get(entry.letters), value, "{entry:?}");
+
+        rig.set("FD", 0);
+        rig.power_cycle();
+        assert_eq!(
+            Some(rig.get(entry.letters)),
+            entry.default,
+            "after FD: {entry:?}"
+        );
+    }
+}
+
+#[test]
+fn a_setting_changes_no_other() {
+    let rig = Rig::new();
+    let settings = || manual::entries().filter(is_visible_setting);
+    // CG and CV are two ways to the same calibration load; CM3 needs CM2.
+    for entry in settings().filter(|entry| !["CG", "CV", "CM3"].contains(&entry.letters)) {
+        change(&rig, &entry);
+        let changed = settings().filter(|other| Some(rig.get(other.letters)) != other.default);
+        assert_eq!(
+            changed.map(|other| other.letters).collect::<Vec<_>>(),
+            [entry.letters]
+        );
+        rig.set("SR", 0);
+    }
+}
+
+#[test]
+fn the_measured_entries_report_their_own_quantity() {
+    for rig in ROUTES.map(Rig::over) {
+        rig.set("DP", 1);
+        rig.spread_weights();
+        for (sub_index, counts, units) in [
+            (1, 3000, 300.0),
+            (2, 2600, 260.0),
+            (3, 400, 40.0),
+            (6, 1100, 110.0),
+        ] {
+            assert_eq!(rig.read((0x2000, sub_index)), Ok(real(units)));
+            assert_eq!(rig.read((0x2001, sub_index)), Ok(counts));
+            assert_eq!(rig.read((0x2900, sub_index)), Ok(real(units)));
+        }
+        let extremes = ["GM", "GH", "GV", "GO"].map(|letters| rig.get(letters));
+        assert_eq!(extremes, [460.0, 160.0, -20.0, 480.0].map(real));
+        let others = ["GS", "AV", "IV", "RS", "IS"].map(|letters| rig.get(letters));
+        assert_eq!(others, [120_000, 6000, 101, SERIAL, 1 + 4 + 16 + 32]);
+        assert_eq!(rig.read(QUALIFIER), Ok(0x4034));
+    }
+}

@@ -1,0 +1,14 @@
+//! The DAD 143 profile over a real engine in virtual time. Expected values come from its manual.
+#![cfg(test)]
+
+mod calibration;
+mod dictionary;
+mod images;
+mod logic;
+mod manual;
+mod properties;
+mod reference;
+mod registers;
+mod rig;
+mod status;
+mod weighing;

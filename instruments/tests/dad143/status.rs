@@ -1,0 +1,141 @@
+//! Every status code of 14.1.2 that the walk of the dictionary does not meet, and the lock.
+
+use std::time::Duration;
+
+use cip_objects::Parameters;
+use weigh_engine::Fault;
+
+use crate::manual::{self, short};
+use crate::rig::{OTHER_PLC, ROUTES, Rig, Route, ready};
+
+#[test]
+fn an_unknown_index_is_1() {
+    for rig in [Route::Object, Route::Mailbox].map(Rig::over) {
+        for index in [0, 0x2002, 0x2D01, 0xFFFF] {
+            assert_eq!(rig.read((index, 1)), Err(Some(1)));
+            assert_eq!(rig.write((index, 1), 0), 1);
+        }
+    }
+}
+
+#[test]
+fn values_that_contradict_the_others_are_3() {
+    for rig in ROUTES.map(Rig::over) {
+        let refused = [
+            ("CE", 1),
+            ("AG", 0),
+            ("CG", 100),
+            ("CM2", 10_009),
+            ("CM3", 20_000),
+        ];
+        assert_eq!(
+            refused.map(|(letters, value)| rig.try_set(letters, value)),
+            [3; 5]
+        );
+        assert_eq!(rig.try_command(short::TARE | short::HOLD), 3);
+        assert_eq!(rig.get("GT"), 0);
+    }
+}
+
+#[test]
+fn a_function_that_is_off_is_5() {
+    for rig in ROUTES.map(Rig::over) {
+        assert_eq!([rig.try_set("TR", 0), rig.try_set("IO", 1)], [5, 5]);
+    }
+}
+
+#[test]
+fn a_full_disk_is_9_and_leaves_the_tac() {
+    for rig in ROUTES.map(Rig::over) {
+        rig.bench().disk_is_full = true;
+        assert_eq!(
+            ["AS", "CS", "WP", "SS", "FD"].map(|save| rig.try_set(save, 0)),
+            [9; 5]
+        );
+        assert_eq!(rig.get("CE"), 0);
+    }
+}
+
+#[test]
+fn zeroing_is_10_without_a_range_and_11_outside_it() {
+    for rig in ROUTES.map(Rig::over) {
+        for (range, status) in [(0, 10), (2499, 11), (2500, 0)] {
+            rig.set("ZR", range);
+            assert_eq!(rig.try_command(short::ZERO), status);
+        }
+        assert_eq!(rig.get("GG"), 0);
+    }
+}
+
+#[test]
+fn faults_are_12_and_13() {
+    for route in ROUTES {
+        for (fault, status) in [
+            (Fault::InputRange, 12),
+            (Fault::Connection, 13),
+            (Fault::NoSignal, 13),
+        ] {
+            let rig = Rig::over(route);
+            rig.feed(Err(fault), 10);
+            assert_eq!(
+                [rig.try_command(short::TARE), rig.try_set("CZ", 0)],
+                [status; 2]
+            );
+            assert_eq!(rig.qualifier() & 0x90, 0x80);
+            for address in [
+                (0x2000, 1),
+                (0x2001, 2),
+                (0x2900, 1),
+                (0x2900, 7),
+                (0x2900, 0x12),
+            ] {
+                // A block of registers must stay readable, for the qualifier in it.
+                let refusal = (route != Route::Modbus).then_some(Some(status));
+                assert_eq!(rig.read(address).err(), refusal, "{address:x?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn motion_is_14() {
+    for rig in ROUTES.map(Rig::over) {
+        rig.set("ZR", 9999);
+        rig.carry(3000, 100);
+        assert_eq!(
+            [short::ZERO, short::TARE].map(|bits| rig.try_command(bits)),
+            [14; 2]
+        );
+        assert_eq!([rig.try_set("CZ", 0), rig.try_set("CG", 5000)], [14; 2]);
+    }
+}
+
+#[test]
+fn a_tare_beyond_the_maximum_is_15() {
+    for rig in ROUTES.map(Rig::over) {
+        rig.set("CM1", 2499);
+        assert_eq!(
+            [rig.try_command(short::TARE), rig.try_set("SP", 2500)],
+            [15; 2]
+        );
+    }
+}
+
+#[test]
+fn an_unlock_is_for_one_peer_on_any_protocol_for_ten_minutes() {
+    let rig = Rig::new();
+    let (index, sub_index) = manual::entry("DP").address;
+    rig.unlock();
+    assert_eq!(ready(rig.object.write(OTHER_PLC, index, sub_index, 1)), 4);
+    assert_eq!(
+        rig.write_longs(manual::register((index, sub_index)), &[1]),
+        Ok(())
+    );
+
+    for (seconds, status) in [(599, 0), (601, 4)] {
+        rig.unlock();
+        let later = rig.bench().now + Duration::from_secs(seconds);
+        rig.bench().now = later;
+        assert_eq!(rig.write((index, sub_index), 2), status);
+    }
+}
