@@ -64,11 +64,7 @@ fn every_selection_in_both_fields() {
 
 #[test]
 fn each_short_command_bit_runs_its_command() {
-    let rig = Rig::new();
-    rig.settle(4000);
-    rig.settle(2500);
-    rig.set("ZR", 3000);
-    rig.set("MT", 100);
+    let rig = Rig::ready_for_commands();
     let steps = [
         (short::CLEAR_MAX, "GM", real(2500.0)),
         (short::HOLD, "GH", real(2500.0)),

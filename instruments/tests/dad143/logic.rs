@@ -126,10 +126,7 @@ fn each_input_runs_its_function() {
     ];
     for (letters, line) in [("AI0", 1), ("AI1", 2)] {
         for (function, result, expected) in cases {
-            let rig = Rig::new();
-            rig.settle(4000);
-            rig.settle(2500);
-            rig.set("ZR", 3000);
+            let rig = Rig::ready_for_commands();
             rig.set(letters, function);
             rig.inputs(line);
             assert_eq!(rig.get(result), expected, "{letters} {function}");

@@ -164,11 +164,7 @@ fn one_unlock_covers_one_whole_request() {
 
 #[test]
 fn each_write_of_a_command_register_runs_it() {
-    let rig = Rig::new();
-    rig.settle(4000);
-    rig.settle(2500);
-    rig.set("ZR", 3000);
-    rig.set("MT", 100);
+    let rig = Rig::ready_for_commands();
     let steps = [
         (0x2061, 0x10, "GM", real(2500.0)),
         (0x2061, 0x20, "GH", real(2500.0)),

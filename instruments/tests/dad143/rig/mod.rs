@@ -107,6 +107,16 @@ impl Rig {
         Self::with(Route::Object, WordOrder::HighFirst)
     }
 
+    /// At 2500 counts after a higher peak, with zeroing and the checkweigher enabled.
+    pub(crate) fn ready_for_commands() -> Self {
+        let rig = Self::new();
+        rig.settle(4000);
+        rig.settle(2500);
+        rig.set("ZR", 3000);
+        rig.set("MT", 100);
+        rig
+    }
+
     pub(crate) fn over(route: Route) -> Self {
         Self::with(route, WordOrder::HighFirst)
     }
