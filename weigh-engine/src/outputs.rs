@@ -49,6 +49,7 @@ impl Comparators {
 
 #[derive(Debug, Default)]
 struct Comparator {
+    has_compared: bool,
     reached: bool,
     above_since: Option<Time>,
 }
@@ -73,7 +74,10 @@ impl Comparator {
 
     fn compare(&mut self, value: Counts, setpoint: &Setpoint, now: Time) {
         let other_edge = setpoint.level - setpoint.hysteresis;
+        let is_first = !std::mem::replace(&mut self.has_compared, true);
         if value >= setpoint.level.max(other_edge) {
+            // A valve must not open for the length of the delay on a scale that starts full.
+            self.reached |= is_first && !setpoint.on_when_reached;
             let since = *self.above_since.get_or_insert(now);
             self.reached |= now >= since.after_ms(setpoint.delay_ms);
         } else {

@@ -56,6 +56,14 @@ fn the_hold_time_delays_only_reaching_a_setpoint() {
 }
 
 #[test]
+fn the_hold_time_opens_no_valve_on_a_scale_that_recovers_full() {
+    let mut rig = at_2000(&[P::OnWhenReached(false), P::DelayMs(200)]);
+    assert_eq!(rig.carry(0, 10).outputs.0, 1);
+    rig.feed(Err(Fault::Connection));
+    assert_eq!(rig.touch(3000).outputs.0, 0);
+}
+
+#[test]
 fn a_pending_average_leaves_its_outputs_as_they_were() {
     let mut rig = at_2000(&[P::Source(SetpointSource::Weight(Quantity::Average))]);
     rig.set(Change::Analog(A::Source(AnalogSource::Weight(
