@@ -21,6 +21,20 @@ pub(crate) struct Cli {
 pub(crate) enum Subcommand {
     /// Run the node (the default)
     Run(NodeFlags),
+    /// Run a recorded trace through the scale offline, and print CSV
+    Replay(ReplayFlags),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ReplayFlags {
+    /// The trace: CSV with the columns `time_s` and `mv_per_v`
+    pub(crate) file: PathBuf,
+    /// The instrument whose parameters and factory settings apply [default: dad143]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) profile: Option<ProfileName>,
+    /// A setting by its command letters, such as FL=3; may be repeated
+    #[arg(long = "set", value_name = "LETTERS=VALUE")]
+    pub(crate) settings: Vec<String>,
 }
 
 /// Each flag overrides its key in the configuration file.

@@ -4,9 +4,12 @@ mod cli;
 mod config;
 mod logging;
 mod node;
+mod replay;
 mod scale;
 mod source;
 mod store;
+mod text;
+mod trace;
 mod web;
 
 use std::process::ExitCode;
@@ -17,6 +20,7 @@ use config::Config;
 fn main() -> ExitCode {
     let outcome = match Cli::parse_or_exit().into_subcommand() {
         Subcommand::Run(flags) => Config::load(flags).and_then(|config| node::run(&config)),
+        Subcommand::Replay(flags) => replay::run(&flags),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,14 +5,17 @@ mod names;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::env;
 
 use anyhow::{Context, anyhow};
 use serde::Deserialize;
 
 use crate::cli::NodeFlags;
+use crate::text;
 pub(crate) use identity::IdentityConfig;
 pub(crate) use names::{ProfileName, SourceName};
+
+const MAX_FILE_MEBIBYTES: u64 = 1;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -124,14 +127,9 @@ impl Config {
     }
 
     fn read(path: &Path) -> anyhow::Result<Self> {
-        let text =
-            fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let text = text::read(path, MAX_FILE_MEBIBYTES)?;
         toml::from_str(&text).map_err(|error| {
-            let before = error
-                .span()
-                .and_then(|span| text.get(..span.start))
-                .unwrap_or_default();
-            let line = before.matches('\n').count() + 1;
+            let line = text::line_at(&text, error.span().map_or(0, |span| span.start));
             anyhow!("{}, line {line}: {}", path.display(), error.message())
         })
     }
