@@ -3,9 +3,9 @@
 mod identity;
 mod names;
 
+use std::env;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
-use std::env;
 
 use anyhow::{Context, anyhow};
 use serde::Deserialize;

@@ -27,9 +27,10 @@ fn command(profile: Profile, typed: &str) -> anyhow::Result<Command> {
         .split_once('=')
         .context("write the command letters, = and a value, such as FL=3")?;
     let letters = letters.trim();
-    let parameter = profile.dictionary().by_letters(letters).with_context(|| {
-        format!("profile {} has no parameter {letters:?}", profile.name())
-    })?;
+    let parameter = profile
+        .dictionary()
+        .by_letters(letters)
+        .with_context(|| format!("profile {} has no parameter {letters:?}", profile.name()))?;
     let value = value.trim().parse().ok().context(
         "the value must be a whole number; weights are in counts, without the decimal point",
     )?;
@@ -38,9 +39,10 @@ fn command(profile: Profile, typed: &str) -> anyhow::Result<Command> {
         (Ok(Some(Command::Adjust(Adjustment::WeighZero | Adjustment::WeighSpan(_)))), _) => {
             bail!("{name} needs a load on a live scale; give the calibration in mV/V instead")
         }
-        (Ok(Some(command @ (Command::Set(_) | Command::Adjust(_) | Command::PresetTare(_)))), _) => {
-            Ok(command)
-        }
+        (
+            Ok(Some(command @ (Command::Set(_) | Command::Adjust(_) | Command::PresetTare(_)))),
+            _,
+        ) => Ok(command),
         (Ok(_), _) => bail!("{name} is not a setting; a replay needs no unlocking or saving"),
         (Err(StatusCode::OutOfRange), Some(range)) if !range.contains(&value) => {
             bail!("{name} must be {} to {}", range.start(), range.end())

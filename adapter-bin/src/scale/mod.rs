@@ -2,6 +2,8 @@
 
 mod link;
 mod runner;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use std::sync::Arc;

@@ -1,6 +1,7 @@
 //! Feeds the scale its samples and requests. It is handed the time, and never blocks.
 
 use std::collections::VecDeque;
+use std::mem;
 use std::sync::atomic::Ordering;
 
 use instruments::Request;
@@ -34,7 +35,6 @@ impl Runner {
         publisher: Publisher,
         jobs: Jobs,
     ) -> Self {
-        let waiting = VecDeque::with_capacity(MAX_REQUESTS);
         Self {
             scale,
             source,
@@ -42,7 +42,7 @@ impl Runner {
             jobs,
             is_writing: false,
             saving: None,
-            waiting,
+            waiting: VecDeque::new(),
         }
     }
 
@@ -64,10 +64,8 @@ impl Runner {
             if let Some((result, (request, before))) = result.zip(self.saving.take()) {
                 self.finish(request, result, &before);
             }
-            for _ in 0..self.waiting.len() {
-                if let Some(request) = self.waiting.pop_front() {
-                    self.execute(request, now);
-                }
+            for request in mem::take(&mut self.waiting) {
+                self.execute(request, now);
             }
         }
         // Bounded, so that a flood of requests cannot keep samples waiting.
@@ -118,8 +116,20 @@ impl Runner {
             Err(Refusal::Busy) if self.waiting.len() < MAX_REQUESTS => {
                 self.waiting.push_back(request);
             }
+            // It has acted at once, and acts again after the request that would undo it.
+            Ok(_) if self.waiting.len() < MAX_REQUESTS && self.overtakes_outputs(&request) => {
+                self.waiting.push_back(request);
+            }
             result => self.finish(request, result.map(drop), &before),
         }
+    }
+
+    /// Whether this is the news that a PLC is gone, while an order to its outputs awaits the disk.
+    fn overtakes_outputs(&self, request: &Request) -> bool {
+        let saving = self.saving.iter().map(|(request, _)| request);
+        let mut pending = saving.chain(&self.waiting).flat_map(Request::commands);
+        request.commands() == [Command::Release]
+            && pending.any(|command| matches!(command, Command::SwitchOutputs { .. }))
     }
 
     /// Publishes first: a client that has its result must read its effect next.

@@ -76,23 +76,35 @@ impl Jobs {
 
 impl Writer {
     pub(super) fn run(mut self, link: &Link) {
-        for job in self.jobs {
-            match job {
-                Job::Save(memory) => link.report_saved(self.store.save(&memory).map_err(|cause| {
-                    error!("{cause:#}");
-                    SaveFailed
-                })),
-                Job::Audit(job) => {
-                    let AuditJob {
-                        request,
-                        before,
-                        after,
-                        ..
-                    } = *job;
-                    self.store
-                        .audit(request.origin(), request.commands(), &before, &after);
-                    request.finish(Ok(()));
-                }
+        while let Ok(job) = self.jobs.recv() {
+            self.work(job, link);
+        }
+    }
+
+    /// Does the next job, if there is one.
+    #[cfg(test)]
+    pub(super) fn step(&mut self, link: &Link) {
+        if let Ok(job) = self.jobs.try_recv() {
+            self.work(job, link);
+        }
+    }
+
+    fn work(&mut self, job: Job, link: &Link) {
+        match job {
+            Job::Save(memory) => link.report_saved(self.store.save(&memory).map_err(|cause| {
+                error!("{cause:#}");
+                SaveFailed
+            })),
+            Job::Audit(job) => {
+                let AuditJob {
+                    request,
+                    before,
+                    after,
+                    ..
+                } = *job;
+                self.store
+                    .audit(request.origin(), request.commands(), &before, &after);
+                request.finish(Ok(()));
             }
         }
     }

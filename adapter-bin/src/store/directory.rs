@@ -13,7 +13,7 @@ use super::record::{self, DecodeError, Record};
 
 /// A record is a few kilobytes. Of a larger file only this much is read, which fails its checksum.
 const MAX_RECORD_BYTES: u64 = 1 << 20;
-/// How many damaged copies of one file are kept.
+/// How many damaged copies of one file are kept. The last is replaced by any further one.
 const MAX_DAMAGED_COPIES: u32 = 100;
 
 pub(crate) enum Loaded<R> {
@@ -55,9 +55,7 @@ impl Directory {
     /// Fails for a file that cannot be read or is of a later release: neither is ours to replace.
     pub(crate) fn load<R: Record>(&self) -> anyhow::Result<Loaded<R>> {
         let path = self.path.join(R::FILE);
-        let mut bytes = Vec::new();
-        match File::open(&path).and_then(|file| file.take(MAX_RECORD_BYTES).read_to_end(&mut bytes))
-        {
+        let bytes = match read_bounded(&path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Loaded::Missing),
             read => read.with_context(|| format!("cannot read {}", path.display()))?,
         };
@@ -69,7 +67,7 @@ impl Directory {
                 R::FORMAT
             ),
             Err(DecodeError::Damaged(reason)) => {
-                match keep_aside(&path) {
+                match keep_aside(&path, &bytes) {
                     Ok(copy) => error!(
                         "{} is damaged: {reason}; it is kept as {}",
                         path.display(),
@@ -123,14 +121,35 @@ fn create_durably(path: &Path) -> io::Result<()> {
         .try_for_each(|parent| File::open(parent)?.sync_all())
 }
 
+fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?
+        .take(MAX_RECORD_BYTES)
+        .read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
 /// Copies rather than moves: until its replacement is durable, the next start must find the damage.
-fn keep_aside(path: &Path) -> io::Result<PathBuf> {
-    let mut names =
-        (1..=MAX_DAMAGED_COPIES).map(|number| path.with_extension(format!("damaged-{number}")));
-    let copy = names
-        .find(|name| !name.exists())
-        .ok_or_else(|| io::Error::other("too many copies"))?;
+fn keep_aside(path: &Path, damaged: &[u8]) -> io::Result<PathBuf> {
+    let name = |number| path.with_extension(format!("damaged-{number}"));
+    for copy in (1..MAX_DAMAGED_COPIES).map(name) {
+        match read_bounded(&copy) {
+            // A full disk shows the same damage at every start.
+            Ok(kept) if kept == damaged => return Ok(copy),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => return duplicate(path, copy),
+            _ => {}
+        }
+    }
+    let last = name(MAX_DAMAGED_COPIES);
+    let _ = fs::remove_file(&last);
+    duplicate(path, last)
+}
+
+fn duplicate(path: &Path, copy: PathBuf) -> io::Result<PathBuf> {
     // A link needs no room on a full disk, but not every file system has links.
-    fs::hard_link(path, &copy).or_else(|_| fs::copy(path, &copy).map(drop))?;
+    fs::hard_link(path, &copy).or_else(|_| {
+        fs::copy(path, &copy)?;
+        File::open(&copy)?.sync_all()
+    })?;
     Ok(copy)
 }

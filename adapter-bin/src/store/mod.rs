@@ -5,6 +5,8 @@ mod directory;
 mod record;
 mod scale;
 mod serial;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use directory::Directory;
 pub(crate) use scale::ScaleStore;

@@ -31,6 +31,12 @@ struct Envelope<T> {
     content: T,
 }
 
+/// All that a later format is sure to share with this one.
+#[derive(Deserialize)]
+struct Version {
+    format: u32,
+}
+
 pub(super) fn encode<R: Record>(content: &R) -> serde_json::Result<Vec<u8>> {
     let mut body = serde_json::to_vec_pretty(&Envelope {
         format: R::FORMAT,
@@ -50,15 +56,16 @@ pub(super) fn decode<R: Record>(file: &[u8]) -> Result<R, DecodeError> {
         return Err(DecodeError::Damaged("its checksum is wrong".to_owned()));
     }
     let damaged = |error: serde_json::Error| DecodeError::Damaged(error.to_string());
-    let envelope: Envelope<serde_json::Value> = serde_json::from_slice(body).map_err(damaged)?;
-    if envelope.format > R::FORMAT {
-        return Err(DecodeError::Newer(envelope.format));
+    let Version { format } = serde_json::from_slice(body).map_err(damaged)?;
+    if format > R::FORMAT {
+        return Err(DecodeError::Newer(format));
     }
-    let record = R::deserialize(envelope.content).map_err(damaged)?;
+    let envelope: Envelope<R> = serde_json::from_slice(body).map_err(damaged)?;
+    let record = envelope.content;
     record.check().map_err(DecodeError::Damaged)?;
     Ok(record)
 }
 
-fn header(body: &[u8]) -> String {
+pub(super) fn header(body: &[u8]) -> String {
     format!("scalenode crc32 {:08x}", CRC.checksum(body))
 }

@@ -22,7 +22,7 @@ const MARKER_PREFIX: &str = "tac-";
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StoredScale {
+pub(super) struct StoredScale {
     profile: String,
     memory: Memory,
 }

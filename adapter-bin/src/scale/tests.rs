@@ -1,0 +1,154 @@
+//! Both threads' work in one thread, so that the disk is exactly as slow as a test wants.
+
+use std::fs;
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+use std::time::Duration;
+
+use instruments::Profile;
+use tempfile::TempDir;
+use weigh_engine::settings::{CalibrationChange, Change, Group, SetupChange};
+use weigh_engine::{Command, Counts, Lines, Origin, Refusal, ScaleConfig};
+
+use super::*;
+use crate::config::SourceName;
+use crate::source;
+use crate::store::Directory;
+
+const SAVE_CALIBRATION: [Command; 2] = [Command::Unlock(0), Command::Save(Group::Calibration)];
+
+type Outcome = Result<(), Refusal>;
+struct Answer(Pin<Box<dyn Future<Output = Outcome>>>);
+
+impl Answer {
+    fn poll(&mut self) -> Poll<Outcome> {
+        let mut context = Context::from_waker(Waker::noop());
+        self.0.as_mut().poll(&mut context)
+    }
+}
+
+struct Bench {
+    folder: TempDir,
+    runner: Runner,
+    writer: writer::Writer,
+    link: Arc<Link>,
+    now: Time,
+}
+
+impl Bench {
+    /// With a stable weight of 2500 counts.
+    fn new() -> Self {
+        let folder = TempDir::new().unwrap();
+        let directory = Arc::new(Directory::open(folder.path()).unwrap());
+        let config = ScaleConfig::default();
+        let (store, memory) =
+            ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
+        let scale = Scale::new(config, memory);
+        let shared = Arc::new(Shared::new(&scale.snapshot()));
+        let (jobs, writer) = writer::channel(store);
+        let (source, _) = source::open(&SourceName::Simulator);
+        let mut bench = Self {
+            folder,
+            runner: Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs),
+            writer,
+            link: Arc::new(Link::new(shared, thread::current())),
+            now: Time::ZERO,
+        };
+        bench.pass(2000);
+        bench
+    }
+
+    fn pass(&mut self, milliseconds: u64) {
+        self.now = self.now + Duration::from_millis(milliseconds);
+        self.runner.step(self.now);
+    }
+
+    fn send(&mut self, commands: &[Command]) -> Answer {
+        let (link, commands) = (Arc::clone(&self.link), commands.to_vec());
+        let mut answer = Answer(Box::pin(async move {
+            instruments::execute(&*link, Origin::Local, commands).await
+        }));
+        assert!(answer.poll().is_pending());
+        self.pass(0);
+        answer
+    }
+
+    fn let_the_disk_finish(&mut self) {
+        for _ in 0..8 {
+            self.writer.step(&self.link);
+            self.pass(0);
+        }
+    }
+
+    fn has(&self, file: &str) -> bool {
+        self.folder.path().join(file).exists()
+    }
+}
+
+#[test]
+fn a_save_is_acknowledged_once_stored_and_weighing_goes_on_meanwhile() {
+    let mut bench = Bench::new();
+    let mut save = bench.send(&SAVE_CALIBRATION);
+    let before = bench.link.snapshot().reading.sequence;
+    bench.pass(1000);
+    assert_eq!(bench.send(&[Command::Tare]).poll(), Poll::Ready(Ok(())));
+    let during = bench.link.snapshot();
+    assert!(during.reading.sequence - before >= 599);
+    assert_eq!((during.reading.tare, during.access_code), (Counts(2500), 0));
+    assert!(save.poll().is_pending() && !bench.has("scale.state"));
+
+    bench.writer.step(&bench.link);
+    bench.pass(0);
+    assert!(bench.has("scale.state") && bench.has("tac-1"));
+    assert!(save.poll().is_pending() && !bench.has("audit.jsonl"));
+
+    bench.let_the_disk_finish();
+    assert_eq!(save.poll(), Poll::Ready(Ok(())));
+    assert!(bench.has("audit.jsonl"));
+    let after = bench.link.snapshot();
+    assert_eq!((after.reading.tare, after.access_code), (Counts(2500), 1));
+}
+
+#[test]
+fn a_setting_waits_for_the_save_under_way() {
+    let mut bench = Bench::new();
+    let _save = bench.send(&SAVE_CALIBRATION);
+    let mut set = bench.send(&[Command::Set(Change::Setup(SetupChange::FilterLevel(7)))]);
+    assert!(set.poll().is_pending());
+    bench.let_the_disk_finish();
+    assert_eq!(set.poll(), Poll::Ready(Ok(())));
+    assert_eq!(bench.link.snapshot().settings.setup.filter_level, 7);
+}
+
+#[test]
+fn a_failed_save_leaves_the_access_code() {
+    let mut bench = Bench::new();
+    fs::create_dir(bench.folder.path().join("scale.new")).unwrap();
+    let mut save = bench.send(&SAVE_CALIBRATION);
+    bench.let_the_disk_finish();
+    assert_eq!(save.poll(), Poll::Ready(Err(Refusal::SaveFailed)));
+    assert_eq!(bench.link.snapshot().access_code, 0);
+}
+
+#[test]
+fn an_order_that_waited_for_the_disk_leaves_no_output_on_after_its_plc_is_gone() {
+    let (mask, on) = (Lines(1), Lines(1));
+    for behind_another_save in [false, true] {
+        let mut bench = Bench::new();
+        bench.send(&[
+            Command::Unlock(0),
+            Command::Set(Change::Calibration(CalibrationChange::KeepTare(true))),
+            Command::Set(Change::Setup(SetupChange::HostOutputs(mask))),
+        ]);
+        bench.let_the_disk_finish();
+        if behind_another_save {
+            bench.send(&[Command::Save(Group::Setup)]);
+        }
+        let mut order = bench.send(&[Command::Tare, Command::SwitchOutputs { mask, on }]);
+        bench.send(&[Command::Release]);
+        assert!(order.poll().is_pending());
+        bench.let_the_disk_finish();
+        assert_eq!(order.poll(), Poll::Ready(Ok(())));
+        assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
+    }
+}
