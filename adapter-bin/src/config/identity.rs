@@ -3,6 +3,7 @@
 use anyhow::ensure;
 use enip::cip::{Identity, Revision};
 use serde::Deserialize;
+use unicode_normalization::UnicodeNormalization;
 
 /// The top bit of the major revision is the compatibility bit of an electronic key.
 const MAX_MAJOR_REVISION: u8 = 127;
@@ -30,7 +31,13 @@ impl IdentityConfig {
                 minor: self.minor_revision.unwrap_or(profile.revision.minor),
             },
             serial: self.serial_number.unwrap_or(profile.serial),
-            name: self.product_name.clone().unwrap_or(profile.name),
+            // A letter and its accent typed apart are one Latin-1 character.
+            name: self
+                .product_name
+                .clone()
+                .unwrap_or(profile.name)
+                .nfc()
+                .collect(),
         };
         ensure!(
             (1..=MAX_MAJOR_REVISION).contains(&identity.revision.major),

@@ -126,8 +126,7 @@ impl Runner {
 
     /// Whether this is the news that a PLC is gone, while an order to its outputs awaits the disk.
     fn overtakes_outputs(&self, request: &Request) -> bool {
-        let saving = self.saving.iter().map(|(request, _)| request);
-        let mut pending = saving.chain(&self.waiting).flat_map(Request::commands);
+        let mut pending = self.waiting.iter().flat_map(Request::commands);
         request.commands() == [Command::Release]
             && pending.any(|command| matches!(command, Command::SwitchOutputs { .. }))
     }

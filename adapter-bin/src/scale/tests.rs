@@ -139,6 +139,7 @@ fn an_order_that_waited_for_the_disk_leaves_no_output_on_after_its_plc_is_gone()
             Command::Unlock(0),
             Command::Set(Change::Calibration(CalibrationChange::KeepTare(true))),
             Command::Set(Change::Setup(SetupChange::HostOutputs(mask))),
+            Command::Save(Group::Calibration),
         ]);
         bench.let_the_disk_finish();
         if behind_another_save {

@@ -55,9 +55,9 @@ fn a_configuration_is_unicode_of_bounded_size() {
     let mut command = command(folder.path());
     command.arg("--config").arg(&path);
 
-    let text = "\u{FEFF}# Süd\r\n[identity]\r\nproduct_name = \"Silo 7\"\r\n";
+    let text = "\u{FEFF}# Süd\r\n[identity]\r\nproduct_name = \"Su\u{308}d 7\"\r\n";
     fs::write(&path, utf16(text, u16::to_le_bytes)).unwrap();
-    assert!(Node::start(&mut command).banner.contains("Silo 7"));
+    assert!(Node::start(&mut command).banner.contains("Süd 7"));
 
     fs::write(&path, b"\nstate_dir = \"S\xFCd\"").unwrap();
     assert!(refusal(&mut command).contains("line 2: a character is in an unknown encoding"));
