@@ -1,19 +1,28 @@
 //! The configuration: defaults, then the TOML file, then the flags.
 
+mod enip;
+mod http;
 mod identity;
+mod modbus;
 mod names;
+mod network;
+mod service;
 
 use std::env;
-use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
 use serde::Deserialize;
 
+use self::enip::EnipConfig;
 use crate::cli::NodeFlags;
 use crate::text;
+use http::HttpConfig;
 pub(crate) use identity::IdentityConfig;
+use modbus::ModbusConfig;
 pub(crate) use names::{ProfileName, SourceName};
+use network::NetworkConfig;
+use service::ServiceConfig;
 
 const MAX_FILE_MEBIBYTES: u64 = 1;
 
@@ -29,82 +38,6 @@ pub(crate) struct Config {
     pub(crate) modbus: ModbusConfig,
     pub(crate) service: ServiceConfig,
     pub(crate) http: HttpConfig,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct NetworkConfig {
-    pub(crate) bind: Ipv4Addr,
-}
-
-impl Default for NetworkConfig {
-    fn default() -> Self {
-        Self {
-            bind: Ipv4Addr::UNSPECIFIED,
-        }
-    }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct EnipConfig {
-    pub(crate) port: u16,
-    pub(crate) io_port: u16,
-}
-
-impl Default for EnipConfig {
-    fn default() -> Self {
-        Self {
-            port: enip::ENCAPSULATION_PORT,
-            io_port: enip::IO_PORT,
-        }
-    }
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct ModbusConfig {
-    /// Only a port that nobody asked for may fall back to another.
-    pub(crate) port: Option<u16>,
-    pub(crate) word_order: WordOrder,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum WordOrder {
-    #[default]
-    HighFirst,
-    LowFirst,
-}
-
-impl From<WordOrder> for modbus_server::WordOrder {
-    fn from(order: WordOrder) -> Self {
-        match order {
-            WordOrder::HighFirst => Self::HighFirst,
-            WordOrder::LowFirst => Self::LowFirst,
-        }
-    }
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct ServiceConfig {
-    pub(crate) listen: Option<SocketAddr>,
-    pub(crate) serial: Option<PathBuf>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct HttpConfig {
-    pub(crate) listen: SocketAddr,
-}
-
-impl Default for HttpConfig {
-    fn default() -> Self {
-        Self {
-            listen: (Ipv4Addr::LOCALHOST, 8080).into(),
-        }
-    }
 }
 
 impl Config {
