@@ -8,11 +8,14 @@ mod ethernet_link;
 mod identity;
 pub mod network;
 mod object;
+mod reset;
 mod router;
+pub mod settings;
 mod tcp_ip;
 mod text;
 
 pub use command::{CommandObject, Parameters};
 pub use identity::{Condition, Fault, Health};
 pub use object::{Answer, Attribute, Call, Class, Data, Object};
-pub use router::{DuplicateClass, Router};
+pub use reset::ResetKind;
+pub use router::{DuplicateClass, Router, RouterBuilder};

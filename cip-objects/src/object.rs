@@ -14,6 +14,8 @@ pub(crate) use class::Access;
 pub use class::{Attribute, Class};
 pub use data::Data;
 
+use crate::ResetKind;
+
 /// A CIP class with its instances.
 ///
 /// The router answers the class attributes, and refuses whatever the [`Class`] does not list. So
@@ -46,6 +48,12 @@ pub trait Object: Send + Sync + 'static {
     fn service(&self, _service: Service, _call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
         Err(GeneralStatus::SERVICE_NOT_SUPPORTED.into())
     }
+
+    /// Takes part in the Identity object's Reset: puts into use what waited for a restart.
+    ///
+    /// The stored settings already hold any defaults that `kind` restores. The reply has not been
+    /// sent yet, so whatever would cut the client off must be put off. This must not block.
+    fn reset(&self, _kind: ResetKind) {}
 }
 
 /// One request to an object.

@@ -1,9 +1,10 @@
 //! The Message Router (class 0x02): finds the object for a request and frames its reply.
 
+mod builder;
+
 use std::{
     collections::{BTreeMap, btree_map::Entry},
     fmt,
-    sync::Arc,
 };
 
 use enip::{
@@ -11,15 +12,13 @@ use enip::{
     cip::{GeneralStatus, IdentityState, Request, Service, Status, write_reply_header},
 };
 
+pub use builder::RouterBuilder;
+
 use crate::{
-    assembly::AssemblyObject,
     common::Registered,
-    connection_manager::ConnectionManager,
-    ethernet_link::EthernetLink,
     identity::{Health, IdentityObject},
     network::Network,
     object::{Answer, Call, Class, Data, Object},
-    tcp_ip::TcpIpInterface,
 };
 
 const CLASS: u32 = 0x02;
@@ -37,20 +36,18 @@ pub struct Router {
 }
 
 impl Router {
-    /// A router with the standard objects, over the identity and assemblies of `connections`.
+    /// A router with the standard objects and no options.
     pub fn new(connections: &Connections, health: impl Health, network: impl Network) -> Self {
-        let identity = IdentityObject::new(connections.clone(), health);
-        let network: Arc<dyn Network> = Arc::new(network);
-        let standard = [
-            Registered::new(identity.clone()),
-            Registered::new(RouterObject),
-            Registered::new(AssemblyObject(connections.clone())),
-            Registered::new(ConnectionManager(connections.clone())),
-            Registered::new(TcpIpInterface::new(network.clone(), connections.clone())),
-            Registered::new(EthernetLink(network)),
-        ];
-        let objects = standard.map(|object| (object.class.id, object)).into();
-        Self { identity, objects }
+        Self::builder(connections, health, network).build()
+    }
+
+    /// Starts a router with the standard objects, over the identity and assemblies of `connections`.
+    pub fn builder(
+        connections: &Connections,
+        health: impl Health,
+        network: impl Network,
+    ) -> RouterBuilder {
+        RouterBuilder::new(connections, health, network)
     }
 
     /// Adds an object.

@@ -9,8 +9,10 @@ use enip::{
 };
 
 use crate::{
+    ResetKind,
     network::{IpSettings, Network, unreadable},
     object::{Answer, Attribute, Call, Class, Object},
+    settings::{Settings, StoredSettings},
     text,
 };
 
@@ -39,19 +41,31 @@ const CONTROL_STATIC: u32 = 0;
 const LINK_PATH: [u8; 6] = [2, 0, 0x20, 0xF6, 0x24, 0x01];
 const MAX_DOMAIN: u8 = 48;
 const MAX_HOST_NAME: u8 = 64;
-const MAX_INACTIVITY_SECONDS: u16 = 3600;
 
 pub(crate) struct TcpIpInterface {
     network: Arc<dyn Network>,
     connections: Connections,
+    stored: StoredSettings,
 }
 
 impl TcpIpInterface {
-    pub(crate) fn new(network: Arc<dyn Network>, connections: Connections) -> Self {
-        Self {
+    pub(crate) fn new(
+        network: Arc<dyn Network>,
+        connections: Connections,
+        stored: StoredSettings,
+    ) -> Self {
+        let object = Self {
             network,
             connections,
-        }
+            stored,
+        };
+        object.apply_timeout();
+        object
+    }
+
+    fn apply_timeout(&self) {
+        let seconds = self.stored.get().inactivity_timeout;
+        self.connections.set_inactivity_timeout(seconds);
     }
 }
 
@@ -90,11 +104,20 @@ impl Object for TcpIpInterface {
 
     fn set(&self, _timeout: u16, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
         let seconds = u16::from_le_bytes(call.data.last()?);
-        if seconds > MAX_INACTIVITY_SECONDS {
+        if seconds > Settings::MAX_INACTIVITY_TIMEOUT {
             return Err(GeneralStatus::INVALID_ATTRIBUTE_VALUE.into());
         }
-        self.connections.set_inactivity_timeout(seconds);
-        Ok(Answer::done())
+        Ok(Answer::later(async move {
+            self.stored
+                .change(|settings| settings.inactivity_timeout = seconds)
+                .await?;
+            self.apply_timeout();
+            Ok(Vec::new())
+        }))
+    }
+
+    fn reset(&self, _kind: ResetKind) {
+        self.apply_timeout();
     }
 }
 

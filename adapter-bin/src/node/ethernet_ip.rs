@@ -11,9 +11,11 @@ use instruments::dad143::{Dad143, ProcessImages};
 use weigh_engine::{Fault, Snapshot};
 
 use crate::config::Config;
+use crate::store::{Directory, cip_settings};
 
 pub(super) async fn start(
     config: &Config,
+    directory: &Arc<Directory>,
     identity: &Identity,
     instrument: &Dad143,
     scale: &Arc<dyn ScaleLink>,
@@ -22,7 +24,9 @@ pub(super) async fn start(
     let connections = Connections::new(identity.clone(), images, Limits::default());
     let scale = Arc::clone(scale);
     let health = move || condition(&scale.snapshot());
-    let mut router = Router::new(&connections, health, LinuxNetwork::new());
+    let mut router = Router::builder(&connections, health, LinuxNetwork::new())
+        .settings(cip_settings(directory)?)
+        .build();
     router.register(CommandObject::new(instrument.clone()))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     Ok(Server::bind(addresses, connections, Arc::new(router)).await?)

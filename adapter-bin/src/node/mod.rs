@@ -52,7 +52,7 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
 
 async fn serve(
     config: &Config,
-    directory: &Directory,
+    directory: &Arc<Directory>,
     identity: Identity,
     scale: Arc<dyn ScaleLink>,
     simulator: Option<SimulatorControls>,
@@ -61,7 +61,7 @@ async fn serve(
     let mut terminate = signal(SignalKind::terminate())?;
 
     let instrument = Dad143::new(Arc::clone(&scale), &identity);
-    let adapter = ethernet_ip::start(config, &identity, &instrument, &scale).await?;
+    let adapter = ethernet_ip::start(config, directory, &identity, &instrument, &scale).await?;
     let modbus_listener = modbus::listen(config).await?;
     let http = config.http.listen;
     let http_listener = TcpListener::bind(http).await.with_context(|| {

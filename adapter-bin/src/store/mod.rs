@@ -1,6 +1,7 @@
 //! The state directory. docs/storage.md describes its files.
 
 mod audit;
+mod cip;
 mod directory;
 mod record;
 mod scale;
@@ -8,6 +9,7 @@ mod serial;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use cip::cip_settings;
 pub(crate) use directory::Directory;
 pub(crate) use scale::ScaleStore;
 pub(crate) use serial::serial_number;

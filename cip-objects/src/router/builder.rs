@@ -1,0 +1,75 @@
+//! Puts the standard objects together.
+
+use std::{fmt, sync::Arc};
+
+use enip::Connections;
+
+use super::{Router, RouterObject};
+use crate::{
+    assembly::AssemblyObject,
+    common::Registered,
+    connection_manager::ConnectionManager,
+    ethernet_link::EthernetLink,
+    identity::{Health, IdentityObject},
+    network::Network,
+    settings::StoredSettings,
+    tcp_ip::TcpIpInterface,
+};
+
+/// The options of a [`Router`], from [`Router::builder`].
+#[must_use]
+pub struct RouterBuilder {
+    connections: Connections,
+    identity: IdentityObject,
+    network: Arc<dyn Network>,
+    settings: StoredSettings,
+}
+
+impl RouterBuilder {
+    pub(super) fn new(
+        connections: &Connections,
+        health: impl Health,
+        network: impl Network,
+    ) -> Self {
+        Self {
+            connections: connections.clone(),
+            identity: IdentityObject::new(connections.clone(), health),
+            network: Arc::new(network),
+            settings: StoredSettings::default(),
+        }
+    }
+
+    /// Keeps the non-volatile attributes here. Without it, they last until the program ends.
+    pub fn settings(mut self, settings: StoredSettings) -> Self {
+        self.settings = settings;
+        self
+    }
+
+    /// Makes the router, and puts the stored settings into use.
+    pub fn build(self) -> Router {
+        let Self {
+            connections,
+            identity,
+            network,
+            settings,
+        } = self;
+        let standard = [
+            Registered::new(identity.clone()),
+            Registered::new(RouterObject),
+            Registered::new(AssemblyObject(connections.clone())),
+            Registered::new(ConnectionManager(connections.clone())),
+            Registered::new(TcpIpInterface::new(network.clone(), connections, settings)),
+            Registered::new(EthernetLink(network)),
+        ];
+        let objects = standard.map(|object| (object.class.id, object)).into();
+        Router { identity, objects }
+    }
+}
+
+impl fmt::Debug for RouterBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RouterBuilder")
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}
