@@ -45,6 +45,8 @@ pub struct Context {
     pub max_reply: usize,
     /// The message came over a class 3 connection.
     pub connected: bool,
+    /// The client may change the device. A handler refuses any change where this is false.
+    pub may_write: bool,
     /// The handle of the session that carried the message.
     pub session: u32,
     /// The items that came with the request.
@@ -65,6 +67,7 @@ impl Context {
             now,
             max_reply: Self::MAX_MESSAGE,
             connected: false,
+            may_write: true,
             session: 1,
             request_addresses: SocketAddresses::default(),
             reply_addresses: SocketAddresses::default(),

@@ -9,6 +9,7 @@ mod image;
 mod limits;
 mod packet;
 mod server;
+mod settings;
 #[cfg(test)]
 mod tests;
 mod watchdog;
@@ -19,6 +20,7 @@ pub use handler::{Context, MessageHandler, SocketAddresses};
 pub use image::{Assembly, Direction, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 pub use limits::Limits;
 pub use server::{BindError, Server, ServerConfig};
+pub use settings::{Access, GroupAllocation, Marking, Multicast};
 
 /// The registered TCP and UDP port of sessions and discovery.
 pub const ENCAPSULATION_PORT: u16 = 44818;

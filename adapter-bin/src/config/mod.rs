@@ -1,5 +1,6 @@
 //! The configuration: defaults, then the TOML file, then the flags.
 
+pub(crate) mod allow;
 mod enip;
 mod http;
 mod identity;

@@ -1,16 +1,18 @@
 //! Puts an instrument on EtherNet/IP.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use cip_objects::network::LinuxNetwork;
 use cip_objects::{CommandObject, Condition, Router};
 use enip::cip::Identity;
-use enip::{Connections, Limits, Server, ServerConfig};
+use enip::{Access, Connections, Limits, Server, ServerConfig};
 use instruments::ScaleLink;
 use instruments::dad143::{Dad143, ProcessImages};
 use weigh_engine::{Fault, Snapshot};
 
 use crate::config::Config;
+use crate::config::allow::AllowLists;
 use crate::store::{Directory, cip_settings};
 
 pub(super) async fn start(
@@ -22,6 +24,8 @@ pub(super) async fn start(
 ) -> anyhow::Result<Server> {
     let images = Arc::new(ProcessImages::new(instrument.clone()));
     let connections = Connections::new(identity.clone(), images, Limits::default());
+    let lists = config.network.allow_lists();
+    connections.set_access(move |peer| access(&lists, peer.into()));
     let scale = Arc::clone(scale);
     let health = move || condition(&scale.snapshot());
     let mut router = Router::builder(&connections, health, LinuxNetwork::new())
@@ -30,6 +34,16 @@ pub(super) async fn start(
     router.register(CommandObject::new(instrument.clone()))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     Ok(Server::bind(addresses, connections, Arc::new(router)).await?)
+}
+
+fn access(lists: &AllowLists, peer: IpAddr) -> Access {
+    if lists.may_write(peer) {
+        Access::Full
+    } else if lists.may_connect(peer) {
+        Access::ReadOnly
+    } else {
+        Access::Denied
+    }
 }
 
 /// What the Identity object says of the scale.

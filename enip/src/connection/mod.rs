@@ -5,23 +5,23 @@ mod entry;
 mod refusal;
 mod refusal_log;
 mod request;
+mod settings;
 mod table;
 
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddrV4};
-use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use refusal::Refusal;
 use refusal_log::RefusalLog;
 use request::{ForwardOpen, Triad};
+pub(crate) use settings::Settings;
 use table::Table;
+use tokio::sync::watch;
 
 use crate::cip::{Identity, Request, Service, Status, write_reply_header};
 use crate::cyclic::Link;
 use crate::{Context, IO_PORT, Limits, ProcessImage};
-
-const DEFAULT_INACTIVITY_SECONDS: u16 = 120;
 
 /// The class 1 connections as a whole, as the Identity object reports them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,8 +49,7 @@ struct Shared {
     link: Arc<Link>,
     table: Mutex<Table>,
     log: Mutex<RefusalLog>,
-    inactivity_seconds: AtomicU16,
-    io_port: AtomicU16,
+    settings: watch::Sender<Settings>,
 }
 
 impl fmt::Debug for Connections {
@@ -72,8 +71,7 @@ impl Connections {
             table: Mutex::new(Table::new(limits, Arc::clone(&link))),
             link,
             log: Mutex::default(),
-            inactivity_seconds: AtomicU16::new(DEFAULT_INACTIVITY_SECONDS),
-            io_port: AtomicU16::new(IO_PORT),
+            settings: watch::Sender::default(),
         }))
     }
 
@@ -123,14 +121,14 @@ impl Connections {
             identity,
             image,
             limits,
-            io_port,
+            settings,
             ..
         } = &*self.0;
         let open =
             ForwardOpen::parse(request.data, request.service == Service::LARGE_FORWARD_OPEN)?;
         let plan = admission::plan(&open, identity, image.assemblies(), limits)?;
         let o_to_t_id = self.table().open(&open, plan, context)?;
-        let io_port = io_port.load(Ordering::Relaxed);
+        let io_port = settings.borrow().io_port;
         if matches!(plan.transport, admission::Transport::Io { .. }) && io_port != IO_PORT {
             context.reply_addresses.o_to_t =
                 Some(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, io_port));
@@ -191,20 +189,6 @@ impl Connections {
     /// How many connections of either class are open.
     pub fn open_count(&self) -> usize {
         self.current().open_count()
-    }
-
-    /// The seconds of silence after which a TCP connection is closed; 0 is never.
-    pub fn inactivity_timeout(&self) -> u16 {
-        self.0.inactivity_seconds.load(Ordering::Relaxed)
-    }
-
-    /// Sets [`Self::inactivity_timeout`], for TCP connections that are open too.
-    pub fn set_inactivity_timeout(&self, seconds: u16) {
-        self.0.inactivity_seconds.store(seconds, Ordering::Relaxed);
-    }
-
-    pub(crate) fn set_io_port(&self, port: u16) {
-        self.0.io_port.store(port, Ordering::Relaxed);
     }
 
     pub(crate) fn link(&self) -> &Arc<Link> {

@@ -192,17 +192,28 @@ impl Table {
         if origin.peer != *context.peer.ip() {
             return Err(Refusal::NotOriginator(origin.peer));
         }
-        self.explicit.retain(|entry| entry.origin.triad != triad);
+        self.close_where(|origin| origin.triad == triad);
+        Ok(())
+    }
+
+    /// Ends every session and connection, and forgets faults.
+    pub(super) fn clear(&mut self) {
+        self.close_where(|_| true);
+        self.sessions.clear();
+        self.faulted.clear();
+    }
+
+    fn close_where(&mut self, condition: impl Fn(&Origin) -> bool) {
+        self.explicit.retain(|entry| !condition(&entry.origin));
         for (slot, place) in self.io.iter_mut().enumerate() {
             if let Some(entry) = place
                 .as_mut()
-                .filter(|it| it.origin.triad == triad && !it.closing)
+                .filter(|it| condition(&it.origin) && !it.closing)
             {
                 entry.closing = true;
                 self.link.send(Command::Close(slot));
             }
         }
-        Ok(())
     }
 
     /// The live class 3 connection with this id in this session, with its watchdog fed.

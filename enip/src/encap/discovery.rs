@@ -8,7 +8,7 @@ use bytes::BufMut;
 
 use super::frame::{Header, Outcome, PROTOCOL_VERSION, command};
 use crate::packet::{self, write_item, write_socket_address};
-use crate::{Connections, MessageHandler};
+use crate::{Access, Connections, MessageHandler};
 
 const SERVES_CIP_OVER_TCP: u16 = 0x0020;
 const SERVES_IO_OVER_UDP: u16 = 0x0100;
@@ -108,7 +108,10 @@ impl<H: MessageHandler> Discovery<H> {
         let (data, header) = Header::parse(datagram).ok()?;
         let is_request = is_list(&header) && header.length == 0 && data.is_empty();
         // An error from every device on the network would help nobody.
-        if header.is_ignored() || (broadcast && !is_request) {
+        if header.is_ignored()
+            || self.connections.access(*route.peer.ip()) == Access::Denied
+            || (broadcast && !is_request)
+        {
             return None;
         }
         if broadcast && header.command == command::LIST_IDENTITY {

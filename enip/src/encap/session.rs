@@ -10,7 +10,7 @@ use super::discovery::answer_sessionless;
 use super::frame::{Frame, Header, Outcome, PROTOCOL_VERSION, command};
 use crate::cip::{GeneralStatus, Service, write_reply_header};
 use crate::packet::{CONNECTED_ADDRESS, CONNECTED_DATA, NULL_ADDRESS, Packet, UNCONNECTED_DATA};
-use crate::{Connections, Context, MessageHandler, SocketAddresses};
+use crate::{Access, Connections, Context, MessageHandler, SocketAddresses};
 
 /// The protocol version, and no option flags.
 const REGISTRATION: [u8; 4] = (PROTOCOL_VERSION as u32).to_le_bytes();
@@ -35,6 +35,9 @@ pub(crate) struct Session<H> {
     peer: SocketAddrV4,
     local: SocketAddrV4,
     handle: Option<u32>,
+    may_write: bool,
+    /// The device's count of resets when the client connected.
+    resets: u64,
     last_heard: Instant,
     next_review: Instant,
     /// The data item of the reply in the making.
@@ -51,6 +54,8 @@ impl<H: MessageHandler> Session<H> {
     ) -> Self {
         let next_review = now + REVIEW_INTERVAL;
         Self {
+            may_write: connections.access(*peer.ip()) == Access::Full,
+            resets: connections.resets(),
             connections,
             handler,
             peer,
@@ -66,6 +71,10 @@ impl<H: MessageHandler> Session<H> {
         self.handle.is_some()
     }
 
+    fn was_reset(&self) -> bool {
+        self.connections.resets() != self.resets
+    }
+
     /// Traffic never moves it, so a driver sets no timer per request.
     pub(crate) fn next_deadline(&self) -> Instant {
         self.next_review
@@ -73,6 +82,9 @@ impl<H: MessageHandler> Session<H> {
 
     /// Decides whether the client has gone away.
     pub(crate) fn review(&mut self, now: Instant) -> Flow {
+        if self.was_reset() {
+            return Flow::Close;
+        }
         self.next_review = now + REVIEW_INTERVAL;
         let limit = Duration::from_secs(self.connections.inactivity_timeout().into());
         if !limit.is_zero() {
@@ -100,6 +112,7 @@ impl<H: MessageHandler> Session<H> {
         let header = frame.header;
         let served = match (header.command, frame.data) {
             (command::UNREGISTER_SESSION, _) => return Flow::Close,
+            _ if self.was_reset() => return Flow::Close,
             _ if header.is_ignored() => Ok(()),
             (_, None) => Err(Outcome::InvalidLength),
             (command::REGISTER_SESSION, Some(data)) => self.register(header, data, out),
@@ -114,7 +127,11 @@ impl<H: MessageHandler> Session<H> {
         if let Err(outcome) = served {
             header.refuse(outcome, out);
         }
-        Flow::Continue
+        if self.was_reset() {
+            Flow::Close
+        } else {
+            Flow::Continue
+        }
     }
 
     fn register(
@@ -160,6 +177,7 @@ impl<H: MessageHandler> Session<H> {
             .ok_or(Outcome::IncorrectData)?;
         let mut context = Context::new(self.peer, self.local, now);
         context.session = header.session;
+        context.may_write = self.may_write;
         context.request_addresses = request.sockets;
         self.item.clear();
 

@@ -141,6 +141,7 @@ impl Server {
             tokio::select! {
                 () = tcp::serve(listener, &node, &mut tasks) => {}
                 () = node.reap(ended) => {}
+                () = node.follow_resets() => {}
                 _ = stopped => {}
             }
             tasks.shutdown().await;
@@ -185,6 +186,14 @@ impl<H> Node<H> {
         while ended.recv(&mut [0]).await.is_ok() {
             drop(self.connections.current());
             self.reaped.notify_waiters();
+        }
+    }
+
+    /// Hands the closes of a reset to the cyclic thread, whoever asked for it.
+    async fn follow_resets(&self) {
+        let mut changes = self.connections.watch();
+        while changes.changed().await.is_ok() {
+            self.signals.wake_thread();
         }
     }
 

@@ -10,13 +10,15 @@ use std::time::{Duration, Instant};
 use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{Sleep, sleep, sleep_until};
 
 use super::Node;
 use super::sockets::ipv4;
-use crate::MessageHandler;
+use crate::connection::Settings;
 use crate::encap::{Flow, Framer, MAX_FRAME, Session};
+use crate::{Access, MessageHandler};
 
 /// Sockets beyond the session limit, so that a full device can still say that it is full.
 const SPARE_SOCKETS: usize = 16;
@@ -51,6 +53,9 @@ pub(super) async fn serve<H: MessageHandler>(
                 continue;
             }
         };
+        if ipv4(peer).is_none_or(|peer| node.connections.access(*peer.ip()) == Access::Denied) {
+            continue;
+        }
         while tasks.try_join_next().is_some() {}
         clients.retain(|client| !client.task.is_finished());
         if clients.len() >= max_sockets {
@@ -85,6 +90,7 @@ async fn converse<H: MessageHandler>(
     let ends = ipv4(stream.peer_addr()?).zip(ipv4(stream.local_addr()?));
     let (peer, local) = ends.ok_or(io::ErrorKind::Unsupported)?;
     let (connections, handler) = (node.connections.clone(), Arc::clone(&node.handler));
+    let mut changes = connections.watch();
     let mut session = Session::new(connections, handler, peer, local, Instant::now());
     let mut timer = pin!(sleep_until(session.next_deadline().into()));
     let mut framer = Framer::new();
@@ -100,13 +106,26 @@ async fn converse<H: MessageHandler>(
         }
         registered.store(session.is_registered(), Ordering::Relaxed);
         let frames_remain = replies.len() >= MAX_FRAME;
-        while_alive(stream.write_all(&replies), &mut session, timer.as_mut()).await?;
+        while_alive(
+            stream.write_all(&replies),
+            &mut session,
+            timer.as_mut(),
+            &mut changes,
+        )
+        .await?;
         replies.clear();
         if flow == Flow::Close {
             return Ok(());
         }
         if !frames_remain {
-            match while_alive(stream.read(framer.space()), &mut session, timer.as_mut()).await? {
+            match while_alive(
+                stream.read(framer.space()),
+                &mut session,
+                timer.as_mut(),
+                &mut changes,
+            )
+            .await?
+            {
                 0 => return Ok(()),
                 count => framer.filled(count),
             }
@@ -119,16 +138,19 @@ async fn while_alive<T>(
     transfer: impl Future<Output = io::Result<T>>,
     session: &mut Session<impl MessageHandler>,
     mut timer: Pin<&mut Sleep>,
+    changes: &mut watch::Receiver<Settings>,
 ) -> io::Result<T> {
     let mut transfer = pin!(transfer);
     loop {
         tokio::select! {
             biased;
             result = &mut transfer => return result,
-            () = &mut timer => match session.review(Instant::now()) {
-                Flow::Continue => timer.as_mut().reset(session.next_deadline().into()),
-                Flow::Close => return Err(io::ErrorKind::TimedOut.into()),
-            },
+            () = &mut timer => {}
+            _ = changes.changed() => {}
+        }
+        match session.review(Instant::now()) {
+            Flow::Continue => timer.as_mut().reset(session.next_deadline().into()),
+            Flow::Close => return Err(io::ErrorKind::TimedOut.into()),
         }
     }
 }
