@@ -6,12 +6,16 @@
 
 pub mod dad143;
 mod dictionary;
+mod eds;
+mod layout;
 mod link;
 mod profile;
 mod reference;
 mod status;
 
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
+pub use eds::EDS_REVISION;
+pub use layout::{Field, Image, Layout};
 pub use link::{Request, ScaleLink, execute};
 pub use profile::Profile;
 pub use status::StatusCode;

@@ -1,9 +1,12 @@
 //! The instruments that a node can stand in for.
 
+use enip::Limits;
 use enip::cip::Identity;
 
 use crate::dad143;
 use crate::dictionary::Dictionary;
+use crate::eds::Eds;
+use crate::layout::Layout;
 
 /// An instrument.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +33,26 @@ impl Profile {
         match self {
             Self::Dad143 => dad143::identity(serial),
         }
+    }
+
+    /// Its process images, field by field.
+    pub fn layout(self) -> &'static Layout {
+        match self {
+            Self::Dad143 => &dad143::LAYOUT,
+        }
+    }
+
+    /// The electronic data sheet of a node with this identity and these limits. It is ASCII, and
+    /// depends on nothing else.
+    pub fn eds(self, identity: &Identity, limits: &Limits) -> String {
+        let eds = Eds {
+            profile: self.name(),
+            layout: self.layout(),
+            dictionary: self.dictionary(),
+            identity,
+            limits,
+        };
+        eds.text()
     }
 
     /// Its parameters.

@@ -8,12 +8,12 @@ use enip::{Assembly, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 use smallvec::smallvec;
 use weigh_engine::{Command, Origin, Quantity, Reading, Refusal};
 
-use super::{DICTIONARY, Dad143, words};
+use super::{DICTIONARY, Dad143, LAYOUT, words};
 use crate::link::{Batch, Listener, Reply, Request};
 use crate::status::StatusCode;
 
-const OUTPUT: Assembly = Assembly::output(100, 12);
-const INPUT: Assembly = Assembly::input(101, 21);
+const OUTPUT: Assembly = LAYOUT.output.assembly;
+const INPUT: Assembly = LAYOUT.input.assembly;
 
 /// The bit of `CmdStatus` that toggles with every result.
 const ACK: u8 = 0x80;

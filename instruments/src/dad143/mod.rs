@@ -1,6 +1,7 @@
 //! The DAD 143.x weighing indicator, as chapters 14, 15 and 17 of its manual describe it.
 
 mod images;
+mod layout;
 mod registers;
 mod table;
 mod words;
@@ -14,6 +15,7 @@ use enip::cip::{Identity, Revision};
 use weigh_engine::Origin;
 
 pub use images::ProcessImages;
+pub(crate) use layout::LAYOUT;
 pub use registers::Registers;
 pub(crate) use table::DICTIONARY;
 

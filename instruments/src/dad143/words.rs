@@ -23,17 +23,17 @@ pub(super) const SHORT_COMMANDS: [Command; 7] = [
 ];
 
 /// Bit positions in the qualifier (14.1.6).
-mod qualifier {
-    pub(super) const UNDER_RANGE: u8 = 0;
-    pub(super) const OVER_RANGE: u8 = 1;
-    pub(super) const NOT_WITHIN_ZERO_RANGE: u8 = 2;
-    pub(super) const CENTRE_ZERO: u8 = 3;
-    pub(super) const NO_MOTION: u8 = 4;
-    pub(super) const TARE_SET: u8 = 5;
-    pub(super) const PRESET_TARE_SET: u8 = 6;
-    pub(super) const ADC_ERROR: u8 = 7;
-    pub(super) const RANGE: u8 = 8;
-    pub(super) const AVERAGE_READY: u8 = 14;
+pub(super) mod qualifier {
+    pub(crate) const UNDER_RANGE: u8 = 0;
+    pub(crate) const OVER_RANGE: u8 = 1;
+    pub(crate) const NOT_WITHIN_ZERO_RANGE: u8 = 2;
+    pub(crate) const CENTRE_ZERO: u8 = 3;
+    pub(crate) const NO_MOTION: u8 = 4;
+    pub(crate) const TARE_SET: u8 = 5;
+    pub(crate) const PRESET_TARE_SET: u8 = 6;
+    pub(crate) const ADC_ERROR: u8 = 7;
+    pub(crate) const RANGE: u8 = 8;
+    pub(crate) const AVERAGE_READY: u8 = 14;
 }
 
 /// Bit positions in the device status, `IS` (9.1.3).

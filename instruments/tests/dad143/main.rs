@@ -4,6 +4,7 @@
 mod calibration;
 mod dictionary;
 mod images;
+mod layout;
 mod logic;
 mod manual;
 mod properties;

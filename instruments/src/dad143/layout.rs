@@ -1,0 +1,84 @@
+//! The fields of the two process images (14.1.1 and 14.2.1).
+//!
+//! The manual types codes and sets of bits as signed; here they are unsigned, as they are meant.
+
+use enip::Assembly;
+
+use super::words::qualifier;
+use crate::dictionary::DataType::{Dint, Real, Udint, Uint, Usint};
+use crate::layout::{Field, Image, Layout};
+
+pub(crate) const LAYOUT: Layout = Layout {
+    input: Image {
+        assembly: Assembly::input(101, 21),
+        fields: INPUT,
+    },
+    output: Image {
+        assembly: Assembly::output(100, 12),
+        fields: OUTPUT,
+    },
+};
+
+#[rustfmt::skip]
+const INPUT: &[Field] = &[
+    Field::new(0, "CmdStatus", Udint, "The last command's status code; Ack toggles with each result")
+        .with_bits(&[(0, "Status0"), (1, "Status1"), (2, "Status2"), (3, "Status3"), (7, "Ack")]),
+    Field::new(4, "CmdRdData", Dint, "The value of the last read; a REAL travels as its bits"),
+    Field::new(8, "Data1", Real, "The weight that Select1 chooses, in display units"),
+    Field::new(12, "Data2", Real, "The weight that Select2 chooses, in display units"),
+    Field::new(16, "Qualifier", Uint, "The scale's state; while AdcError is set no weight is valid")
+        .with_bits(QUALIFIER),
+    Field::new(18, "IoStatus", Usint, "The logic inputs and outputs")
+        .with_bits(&[(0, "Input0"), (1, "Input1"), (4, "Output0"), (5, "Output1"), (6, "Output2")]),
+    Field::new(19, "DataType1", Usint, "What Data1 holds").with_choices(SELECTIONS),
+    Field::new(20, "DataType2", Usint, "What Data2 holds").with_choices(SELECTIONS),
+];
+
+#[rustfmt::skip]
+const OUTPUT: &[Field] = &[
+    Field::new(0, "CmdWrData", Dint, "The value to write"),
+    Field::new(4, "Index", Uint, "The index of the parameter to read or write"),
+    Field::new(6, "Subindex", Usint, "The sub-index of the parameter to read or write"),
+    Field::new(7, "RW", Usint, "Whether SendCmd writes or reads")
+        .with_choices(&[(0, "Write"), (1, "Read")]),
+    Field::new(8, "SendCmd", Usint, "A change from 0 to 1 runs the read or write"),
+    Field::new(9, "ShortCmd", Usint, "A rising bit runs its command; raise one at a time")
+        .with_bits(SHORT_COMMANDS),
+    Field::new(10, "Select1", Usint, "What Data1 shall hold").with_choices(SELECTIONS),
+    Field::new(11, "Select2", Usint, "What Data2 shall hold").with_choices(SELECTIONS),
+];
+
+const QUALIFIER: &[(u8, &str)] = &[
+    (qualifier::UNDER_RANGE, "UnderRange"),
+    (qualifier::OVER_RANGE, "OverRange"),
+    (qualifier::NOT_WITHIN_ZERO_RANGE, "OutsideZeroRange"),
+    (qualifier::CENTRE_ZERO, "CenterZero"),
+    (qualifier::NO_MOTION, "NoMotion"),
+    (qualifier::TARE_SET, "TareSet"),
+    (qualifier::PRESET_TARE_SET, "PresetTareSet"),
+    (qualifier::ADC_ERROR, "AdcError"),
+    (qualifier::RANGE, "Range0"),
+    (qualifier::RANGE + 1, "Range1"),
+    (qualifier::AVERAGE_READY, "AverageReady"),
+];
+
+const SHORT_COMMANDS: &[(u8, &str)] = &[
+    (0, "ResetZero"),
+    (1, "SetZero"),
+    (2, "ResetTare"),
+    (3, "SetTare"),
+    (4, "Trigger"),
+    (5, "ClearMax"),
+    (6, "Hold"),
+];
+
+const SELECTIONS: &[(u8, &str)] = &[
+    (0, "Gross"),
+    (1, "Net"),
+    (2, "Tare"),
+    (3, "Average"),
+    (5, "Peak"),
+    (6, "Hold"),
+    (7, "Valley"),
+    (8, "Peak to peak"),
+];

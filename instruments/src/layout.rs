@@ -1,0 +1,96 @@
+//! A profile's process images as data, from which the EDS and every other description derive.
+
+use enip::Assembly;
+
+use crate::dictionary::DataType;
+
+/// The images that a profile exchanges with a PLC.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Layout {
+    /// What the PLC receives.
+    pub input: Image,
+    /// What the PLC sends.
+    pub output: Image,
+}
+
+impl Layout {
+    /// The configuration instance to enter in a PLC. No profile has one, so any would do.
+    pub const CONFIGURATION_INSTANCE: u32 = 1;
+}
+
+/// One assembly and what is in it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// Its instance, direction and size.
+    pub assembly: Assembly,
+    /// Its fields by rising offset. Bytes between them are unused.
+    pub fields: &'static [Field],
+}
+
+/// A little-endian value in an image.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Field {
+    /// Its first byte.
+    pub offset: u16,
+    /// Its name in the manual. PLC tools make a tag name of it.
+    pub name: &'static str,
+    /// Its size and coding.
+    pub data_type: DataType,
+    /// What it means, in the 64 characters that a CIP help string holds.
+    pub help: &'static str,
+    /// The positions and names of its bits, if it is a set of bits.
+    pub bits: &'static [(u8, &'static str)],
+    /// Its values and their names, if it is a code.
+    pub choices: &'static [(u8, &'static str)],
+}
+
+impl Field {
+    pub(crate) const fn new(
+        offset: u16,
+        name: &'static str,
+        data_type: DataType,
+        help: &'static str,
+    ) -> Self {
+        Self {
+            offset,
+            name,
+            data_type,
+            help,
+            bits: &[],
+            choices: &[],
+        }
+    }
+
+    pub(crate) const fn with_bits(self, bits: &'static [(u8, &'static str)]) -> Self {
+        Self { bits, ..self }
+    }
+
+    pub(crate) const fn with_choices(self, choices: &'static [(u8, &'static str)]) -> Self {
+        Self { choices, ..self }
+    }
+
+    /// Its length in bytes.
+    pub fn size(&self) -> u16 {
+        match self.data_type {
+            DataType::Usint => 1,
+            DataType::Int | DataType::Uint => 2,
+            DataType::Dint | DataType::Udint | DataType::Real => 4,
+        }
+    }
+
+    /// Its value in `image`, exactly; `None` if that is too short.
+    pub fn value(&self, image: &[u8]) -> Option<f64> {
+        let bytes = image.get(self.offset.into()..)?;
+        Some(match self.data_type {
+            DataType::Usint => (*bytes.first()?).into(),
+            DataType::Int => i16::from_le_bytes(*bytes.first_chunk()?).into(),
+            DataType::Uint => u16::from_le_bytes(*bytes.first_chunk()?).into(),
+            DataType::Dint => i32::from_le_bytes(*bytes.first_chunk()?).into(),
+            DataType::Udint => u32::from_le_bytes(*bytes.first_chunk()?).into(),
+            DataType::Real => f32::from_le_bytes(*bytes.first_chunk()?).into(),
+        })
+    }
+}
