@@ -5,6 +5,7 @@ mod command;
 mod common;
 mod connection_manager;
 mod ethernet_link;
+mod file;
 mod identity;
 pub mod network;
 mod object;
@@ -15,6 +16,7 @@ mod tcp_ip;
 mod text;
 
 pub use command::{CommandObject, Parameters};
+pub use file::FileObject;
 pub use identity::{Condition, Fault, Health};
 pub use object::{Answer, Attribute, Call, Class, Data, Object};
 pub use reset::ResetKind;

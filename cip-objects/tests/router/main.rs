@@ -3,6 +3,7 @@
 
 mod any_request;
 mod command;
+mod file;
 mod framing;
 mod interface;
 mod rig;
