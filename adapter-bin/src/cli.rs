@@ -21,8 +21,20 @@ pub(crate) struct Cli {
 pub(crate) enum Subcommand {
     /// Run the node (the default)
     Run(NodeFlags),
+    /// Print the EDS file for a PLC's engineering tool
+    Eds(EdsFlags),
     /// Run a recorded trace through the scale offline, and print CSV
     Replay(ReplayFlags),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct EdsFlags {
+    /// The node's configuration file, for its profile, identity and limits
+    #[arg(long, value_name = "FILE")]
+    pub(crate) config: Option<PathBuf>,
+    /// The instrument to describe [default: dad143]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) profile: Option<ProfileName>,
 }
 
 #[derive(Debug, Args)]

@@ -2,6 +2,7 @@
 
 mod cli;
 mod config;
+mod eds;
 mod logging;
 mod node;
 mod replay;
@@ -20,6 +21,7 @@ use config::Config;
 fn main() -> ExitCode {
     let outcome = match Cli::parse_or_exit().into_subcommand() {
         Subcommand::Run(flags) => Config::load(flags).and_then(|config| node::run(&config)),
+        Subcommand::Eds(flags) => eds::run(flags),
         Subcommand::Replay(flags) => replay::run(&flags),
     };
     match outcome {

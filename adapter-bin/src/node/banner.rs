@@ -6,6 +6,7 @@ use std::net::{SocketAddr, SocketAddrV4};
 use std::path::Path;
 
 use enip::cip::Identity;
+use instruments::Layout;
 
 use crate::config::Config;
 
@@ -52,11 +53,18 @@ impl fmt::Display for Banner<'_> {
         writeln!(out, "  Settings     {}", self.state_dir.display())?;
         writeln!(
             out,
-            "In the PLC, add a generic EtherNet/IP module with data format SINT:"
+            "In the PLC, import the output of `scalenode eds`, or add a generic EtherNet/IP \
+             module with data format SINT:"
         )?;
-        writeln!(out, "  Input        assembly 101, 21 bytes")?;
-        writeln!(out, "  Output       assembly 100, 12 bytes")?;
-        writeln!(out, "  Config       assembly 1, 0 bytes")?;
+        let layout = self.config.profile.0.layout();
+        let (input, output) = (layout.input.assembly, layout.output.assembly);
+        for (label, instance, size) in [
+            ("Input", input.instance, input.size),
+            ("Output", output.instance, output.size),
+            ("Config", Layout::CONFIGURATION_INSTANCE, 0),
+        ] {
+            writeln!(out, "  {label:12} assembly {instance}, {size} bytes")?;
+        }
         writeln!(
             out,
             "  Identity     {name:?}, vendor {vendor}, type {device_type}, product {product_code}, \

@@ -4,11 +4,11 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use cip_objects::network::LinuxNetwork;
-use cip_objects::{CommandObject, Condition, Router};
+use cip_objects::{CommandObject, Condition, FileObject, Router};
 use enip::cip::Identity;
 use enip::{Access, Connections, Limits, Server, ServerConfig};
-use instruments::ScaleLink;
 use instruments::dad143::{Dad143, ProcessImages};
+use instruments::{EDS_REVISION, ScaleLink};
 use weigh_engine::{Fault, Snapshot};
 
 use crate::config::Config;
@@ -32,6 +32,8 @@ pub(super) async fn start(
         .settings(cip_settings(directory)?)
         .build();
     router.register(CommandObject::new(instrument.clone()))?;
+    let eds = config.profile.0.eds(identity, &Limits::default());
+    router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     Ok(Server::bind(addresses, connections, Arc::new(router)).await?)
 }
