@@ -5,12 +5,16 @@
 //!
 //! # Functions
 //!
-//! | Code | Function | Registers per request |
+//! | Code | Function | Quantity per request |
 //! |---|---|---|
-//! | 3 | Read Holding Registers | 1 to 125 |
-//! | 4 | Read Input Registers | 1 to 125 |
-//! | 6 | Write Single Register | 1 |
+//! | 1, 2 | Read Coils, Read Discrete Inputs | 1 to 2000 |
+//! | 3, 4 | Read Holding Registers, Read Input Registers | 1 to 125 |
+//! | 5, 6 | Write Single Coil, Write Single Register | 1 |
+//! | 15 | Write Multiple Coils | 1 to 1968 |
 //! | 16 | Write Multiple Registers | 1 to 123 |
+//! | 22 | Mask Write Register | 1 |
+//! | 23 | Read/Write Multiple Registers | writes 1 to 121, then reads 1 to 125 |
+//! | 43/14 | Read Device Identification | a stream, or one object |
 //!
 //! Other functions, serial lines and TLS are not supported. Every unit id is served and echoed;
 //! unit 0 is not a broadcast. Requests may be split or pipelined, and are answered in order.
@@ -23,10 +27,10 @@
 //! |---|---|
 //! | MBAP length outside 2 to 254 | Earlier requests are answered, then the connection closes |
 //! | Protocol id other than 0 | The frame is dropped unanswered |
-//! | Unsupported function | Exception 01 |
-//! | Wrong quantity, byte count or request length | Exception 03 |
+//! | Unsupported function, or a write without [`Access`] to write | Exception 01 |
+//! | Wrong quantity, byte count, coil value, read code or request length | Exception 03 |
 //! | Range that runs past address 0xFFFF | Exception 02 |
-//! | Refused by the map | The map's [`Exception`] |
+//! | Refused by the map, or left to a provided method | The map's [`Exception`] |
 //!
 //! # Limits
 //!
@@ -35,7 +39,7 @@
 //! | Clients | [`ServerConfig::max_clients`] |
 //! | Time without a request | [`ServerConfig::idle_timeout`] |
 //! | Vanished peers | TCP keep-alive closes a quiet connection after about a minute |
-//! | Buffers | 23 KiB per client, allocated once; a client that does not read is not read from |
+//! | Buffers | 25 KiB per connection, allocated once; a client that does not read is not read from |
 //! | One client's turn | 1 KiB of requests, whose replies go out in one write |
 //! | Log (through `tracing`) | 10 lines a minute for each kind of event; the rest are counted |
 //!
@@ -47,7 +51,9 @@
 #![doc = include_str!("../examples/register_server.rs")]
 //! ```
 
+mod access;
 mod exception;
+mod identification;
 mod map;
 mod mbap;
 mod pdu;
@@ -55,7 +61,9 @@ mod session;
 mod tcp;
 mod word_order;
 
+pub use access::{Access, AccessPolicy};
 pub use exception::Exception;
-pub use map::{Peer, RegisterMap, RegisterTable};
+pub use identification::Identification;
+pub use map::{BitTable, Mask, Peer, RegisterMap, RegisterTable};
 pub use tcp::{ServerConfig, serve};
 pub use word_order::WordOrder;

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use common::{Map, READ, READ_REPLY, expect, poll, watchdog};
-use modbus_server::{ServerConfig, serve};
+use modbus_server::{Access, AccessPolicy, ServerConfig, serve};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpSocket, TcpStream};
 use tokio::task::JoinHandle;
@@ -177,4 +177,70 @@ async fn dropping_the_server_closes_every_client() {
     expect_closed(&mut idle).await;
     expect_closed(&mut writer).await;
     assert_eq!(Arc::strong_count(&server.map), 1);
+}
+
+#[tokio::test]
+async fn a_burst_of_silent_connections_displaces_only_its_own_oldest() {
+    let server = Server::start(|config| config.max_clients = 2.try_into().unwrap());
+    let mut masters = [server.served_client().await, server.served_client().await];
+    let mut burst = Vec::new();
+    for _ in 0..40 {
+        burst.push(server.connect().await);
+    }
+    for silent in &mut burst[..38] {
+        expect_closed(silent).await;
+    }
+    for master in &mut masters {
+        poll(master).await;
+    }
+}
+
+#[tokio::test]
+async fn masters_that_reconnect_together_replace_dead_connections_and_not_each_other() {
+    let server = Server::start(|config| config.max_clients = 2.try_into().unwrap());
+    let mut dead = [server.served_client().await, server.served_client().await];
+    let mut masters = [server.connect().await, server.connect().await];
+    for (master, dead) in masters.iter_mut().zip(&mut dead) {
+        poll(master).await;
+        expect_closed(dead).await;
+    }
+    poll(&mut masters[0]).await;
+}
+
+#[tokio::test]
+async fn a_denied_client_is_closed_and_displaces_nobody() {
+    let stranger_ip = std::net::Ipv4Addr::new(127, 0, 0, 2);
+    let server = Server::start(|config| {
+        config.max_clients = 1.try_into().unwrap();
+        config.access = AccessPolicy::new(move |client| {
+            if client == stranger_ip {
+                Access::Denied
+            } else {
+                Access::ReadWrite
+            }
+        });
+    });
+    let mut resident = server.served_client().await;
+    let stranger = socket();
+    stranger.bind((stranger_ip, 0).into()).unwrap();
+    expect_closed(&mut stranger.connect(server.address).await.unwrap()).await;
+    poll(&mut resident).await;
+}
+
+#[tokio::test]
+async fn a_map_of_registers_alone_gives_exception_01_to_the_other_functions() {
+    let mut client = Server::start(|_| ()).connect().await;
+    let requests: [&[u8]; 6] = [
+        &[1, 0, 0, 0, 1],
+        &[2, 0, 0, 0, 1],
+        &[5, 0, 0, 0, 0],
+        &[15, 0, 0, 0, 1, 1, 0],
+        &[22, 0, 0, 0, 0, 0, 0],
+        &[43, 14, 1, 0],
+    ];
+    for pdu in requests {
+        let header = [0, 1, 0, 0, 0, u8::try_from(pdu.len() + 1).unwrap(), 1];
+        client.write_all(&[&header, pdu].concat()).await.unwrap();
+        expect(&mut client, &[0, 1, 0, 0, 0, 3, 1, pdu[0] | 0x80, 1]).await;
+    }
 }

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod calibration;
+mod coils;
 mod dictionary;
 mod images;
 mod layout;

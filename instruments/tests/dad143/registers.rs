@@ -1,10 +1,10 @@
 //! The Modbus map.
 
 use modbus_server::Exception::{IllegalDataAddress, IllegalDataValue, ServerDeviceFailure};
-use modbus_server::WordOrder;
+use modbus_server::{Mask, Peer, RegisterMap, WordOrder};
 
 use crate::manual::{self, INDEXES, real};
-use crate::rig::{Rig, Route, SERIAL};
+use crate::rig::{PLC, Rig, Route, SERIAL, ready};
 
 fn in_both_orders() -> [Rig; 2] {
     [WordOrder::HighFirst, WordOrder::LowFirst].map(|order| Rig::with(Route::Modbus, order))
@@ -225,4 +225,27 @@ fn each_bit_of_0x2066_saves_its_group() {
         assert_eq!(rig.write_words(0x2066, &[0x8000]), Ok(()));
         assert_eq!(settings.map(|letters| rig.get(letters)), [0; 4]);
     }
+}
+
+#[test]
+fn a_mask_write_runs_the_bits_that_it_sets_and_never_half_writes_a_value() {
+    let rig = Rig::new();
+    let mask_write = |address, and, or| {
+        ready(
+            rig.registers
+                .mask_write_register(Peer::Tcp(PLC.into()), address, Mask { and, or }),
+        )
+    };
+    assert_eq!(mask_write(0x2061, !0x08, 0xFFFF), Ok(()));
+    assert_eq!(rig.get("GT"), 2500);
+
+    rig.settle(1000);
+    let before = rig.snapshot();
+    assert_eq!(mask_write(0x2061, 0xFFFF, 0x08), Ok(()));
+    assert_eq!(mask_write(0x2061, !0x04, 0), Ok(()));
+    assert_eq!(mask_write(0x2061, 0, 0x0C), Err(IllegalDataValue));
+    for address in [register("S0"), register("S0") + 1, 12, 18] {
+        assert_eq!(mask_write(address, !1, 1), Err(IllegalDataAddress));
+    }
+    assert_eq!(rig.snapshot(), before);
 }

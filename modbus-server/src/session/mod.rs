@@ -5,18 +5,19 @@ mod tests;
 
 use crate::mbap::{Frame, FramingLost, MAX_FRAME_LEN};
 use crate::pdu::{self, Pdu};
-use crate::{Exception, Peer, RegisterMap};
+use crate::{Access, Exception, Peer, RegisterMap};
 
 /// Bounds the work, and the replies, of one turn.
 const INPUT_CAPACITY: usize = 1024;
-/// A read is the shortest request that can have a long reply.
-const READ_FRAME_LEN: usize = 12;
-const OUTPUT_CAPACITY: usize = INPUT_CAPACITY.div_ceil(READ_FRAME_LEN) * MAX_FRAME_LEN;
+/// Function 43/14 is the shortest request that can have a long reply.
+const IDENTIFY_FRAME_LEN: usize = 11;
+const OUTPUT_CAPACITY: usize = INPUT_CAPACITY.div_ceil(IDENTIFY_FRAME_LEN) * MAX_FRAME_LEN;
 
 /// What became of a frame, for the driver's log.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Rejection<'a> {
     Refused(Pdu<'a>, Exception),
+    ReadOnly(Pdu<'a>),
     NotModbus,
 }
 
@@ -25,15 +26,17 @@ pub(crate) enum Rejection<'a> {
 #[derive(Debug)]
 pub(crate) struct Session {
     peer: Peer,
+    access: Access,
     input: [u8; INPUT_CAPACITY],
     filled: usize,
     output: Vec<u8>,
 }
 
 impl Session {
-    pub(crate) fn new(peer: Peer) -> Self {
+    pub(crate) fn new(peer: Peer, access: Access) -> Self {
         Self {
             peer,
+            access,
             input: [0; INPUT_CAPACITY],
             filled: 0,
             output: Vec::with_capacity(OUTPUT_CAPACITY),
@@ -66,11 +69,17 @@ impl Session {
                 continue;
             }
             let reply = frame.begin_reply(&mut self.output);
-            let exception = pdu::respond(map, self.peer, frame.pdu, &mut self.output).await;
-            reply.finish(&mut self.output);
-            if let Some(exception) = exception {
+            if frame.pdu.writes() && self.access != Access::ReadWrite {
+                frame
+                    .pdu
+                    .refuse(Exception::IllegalFunction, &mut self.output);
+                rejected(Rejection::ReadOnly(frame.pdu));
+            } else if let Some(exception) =
+                pdu::respond(map, self.peer, frame.pdu, &mut self.output).await
+            {
                 rejected(Rejection::Refused(frame.pdu, exception));
             }
+            reply.finish(&mut self.output);
         }
         let left = pending.len();
         self.input.copy_within(self.filled - left..self.filled, 0);

@@ -5,30 +5,48 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
+use tokio::sync::Notify;
 use tokio::task::JoinHandle;
 use tokio::time::Instant;
 
 use super::ServerConfig;
 use super::log::Log;
 
+/// How many connections may await their first request in a full table. More than one, so that
+/// masters that reconnect together do not displace each other.
+const WAITING_ROOM: usize = 8;
+const NEVER: u64 = 0;
+
 /// When a client last made a request. Its task only stores a time, so requests touch no timer.
 #[derive(Debug)]
 pub(super) struct Activity {
     connected: Instant,
     nanos_to_last_request: AtomicU64,
+    first_request: Arc<Notify>,
 }
 
 impl Activity {
-    pub(super) fn new(connected: Instant) -> Self {
+    pub(super) fn new(connected: Instant, first_request: Arc<Notify>) -> Self {
         Self {
             connected,
-            nanos_to_last_request: AtomicU64::new(0),
+            nanos_to_last_request: AtomicU64::new(NEVER),
+            first_request,
         }
     }
 
     pub(super) fn record(&self, now: Instant) {
         let nanos = u64::try_from((now - self.connected).as_nanos()).unwrap_or(u64::MAX);
-        self.nanos_to_last_request.store(nanos, Ordering::Relaxed);
+        if self
+            .nanos_to_last_request
+            .swap(nanos.max(NEVER + 1), Ordering::Relaxed)
+            == NEVER
+        {
+            self.first_request.notify_one();
+        }
+    }
+
+    fn is_silent(&self) -> bool {
+        self.nanos_to_last_request.load(Ordering::Relaxed) == NEVER
     }
 
     fn idle_since(&self) -> Instant {
@@ -66,26 +84,47 @@ impl Clients {
         }
     }
 
-    /// Adds a client, closing the longest idle one if the table is full.
     pub(super) fn admit(
         &mut self,
         address: SocketAddr,
         activity: Arc<Activity>,
         task: JoinHandle<()>,
     ) {
-        self.forget_closed();
-        if self.table.len() >= self.config.max_clients.get()
-            && let Some((index, _)) = self.longest_idle()
-        {
-            let replaced = self.table.remove(index);
-            self.log
-                .replaced(replaced.address, address, self.config.max_clients);
-        }
         self.table.push(Client {
             address,
             activity,
             task,
         });
+        self.make_room();
+    }
+
+    /// Restores the limits. Call it after each first request.
+    pub(super) fn make_room(&mut self) {
+        self.forget_closed();
+        let limit = self.config.max_clients;
+        while self.table.len() > limit.get() {
+            let silent = self
+                .table
+                .iter()
+                .filter(|client| client.activity.is_silent())
+                .count();
+            let (victim, which) = if silent > WAITING_ROOM.min(limit.get()) {
+                (
+                    self.longest_idle(Activity::is_silent),
+                    "which never made a request",
+                )
+            } else if self.table.len() - silent > limit.get() {
+                (
+                    self.longest_idle(|activity| !activity.is_silent()),
+                    "the longest idle",
+                )
+            } else {
+                return;
+            };
+            let Some((index, _)) = victim else { return };
+            self.log
+                .replaced(self.table.remove(index).address, which, limit);
+        }
     }
 
     /// Closes the clients that are past the idle limit. Returns when the next one could be.
@@ -93,7 +132,7 @@ impl Clients {
         let limit = self.config.idle_timeout?;
         self.forget_closed();
         loop {
-            let (index, idle_since) = self.longest_idle()?;
+            let (index, idle_since) = self.longest_idle(|_| true)?;
             let expiry = idle_since.checked_add(limit)?;
             if expiry > now {
                 return Some(expiry);
@@ -108,9 +147,13 @@ impl Clients {
         self.table.retain(|client| !client.task.is_finished());
     }
 
-    fn longest_idle(&self) -> Option<(usize, Instant)> {
-        let times = self.table.iter().map(|client| client.activity.idle_since());
-        times.enumerate().min_by_key(|&(_, idle_since)| idle_since)
+    fn longest_idle(&self, among: fn(&Activity) -> bool) -> Option<(usize, Instant)> {
+        let activities = self.table.iter().map(|client| &*client.activity);
+        activities
+            .enumerate()
+            .filter(|(_, activity)| among(activity))
+            .map(|(index, activity)| (index, activity.idle_since()))
+            .min_by_key(|&(_, idle_since)| idle_since)
     }
 }
 
@@ -123,7 +166,7 @@ mod tests {
         let start = Instant::now();
         let at = |seconds| start + Duration::from_secs(seconds);
         let mut clients = Clients::new(ServerConfig::default(), Arc::default());
-        let activities = [(); 2].map(|()| Arc::new(Activity::new(start)));
+        let activities = [(); 2].map(|()| Arc::new(Activity::new(start, Arc::default())));
         for activity in &activities {
             let task = tokio::spawn(std::future::pending());
             clients.admit(([127, 0, 0, 1], 1).into(), Arc::clone(activity), task);

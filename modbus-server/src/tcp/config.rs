@@ -3,20 +3,26 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use crate::AccessPolicy;
+
 const DEFAULT_MAX_CLIENTS: NonZeroUsize = NonZeroUsize::new(64).unwrap();
 const DEFAULT_IDLE_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// Settings for [`serve`](crate::serve). Start from the default and change what you need.
 ///
 /// A client is idle since its last whole request, or else since it connected.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ServerConfig {
-    /// How many clients may be connected; 64 by default. One more replaces the longest idle.
+    /// How many clients are served; 64 by default. One more replaces the longest idle, but only
+    /// by making a request, so silent connections displace nobody but each other, oldest first.
+    /// They get the free slots; where those are few, up to 8 may wait even so.
     pub max_clients: NonZeroUsize,
     /// How long a client may be idle before it is closed; ten minutes by default.
     /// `None` sets no limit.
     pub idle_timeout: Option<Duration>,
+    /// Who may connect and who may write; everybody by default.
+    pub access: AccessPolicy,
 }
 
 impl Default for ServerConfig {
@@ -24,6 +30,7 @@ impl Default for ServerConfig {
         Self {
             max_clients: DEFAULT_MAX_CLIENTS,
             idle_timeout: Some(DEFAULT_IDLE_TIMEOUT),
+            access: AccessPolicy::default(),
         }
     }
 }

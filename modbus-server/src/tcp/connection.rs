@@ -14,7 +14,7 @@ use super::clients::Activity;
 use super::log::Log;
 use crate::mbap::FramingLost;
 use crate::session::Session;
-use crate::{Peer, RegisterMap};
+use crate::{Access, Peer, RegisterMap};
 
 const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
@@ -32,12 +32,13 @@ enum Fault {
 pub(super) async fn run(
     stream: TcpStream,
     address: SocketAddr,
+    access: Access,
     map: Arc<impl RegisterMap>,
     activity: Arc<Activity>,
     log: Arc<Log>,
 ) {
     log.connected(address);
-    match converse(stream, address, &*map, &activity, &log).await {
+    match converse(stream, address, access, &*map, &activity, &log).await {
         Ok(()) => log.disconnected(address),
         Err(fault) => log.closed(address, fault),
     }
@@ -46,12 +47,13 @@ pub(super) async fn run(
 async fn converse(
     mut stream: TcpStream,
     address: SocketAddr,
+    access: Access,
     map: &impl RegisterMap,
     activity: &Activity,
     log: &Log,
 ) -> Result<(), Fault> {
     configure(&stream)?;
-    let mut session = Session::new(Peer::Tcp(address.ip().to_canonical()));
+    let mut session = Session::new(Peer::Tcp(address.ip().to_canonical()), access);
     loop {
         let count = stream.read(session.vacancy()).await?;
         if count == 0 {
@@ -83,7 +85,7 @@ mod tests {
     use super::*;
 
     #[tokio::test]
-    async fn sockets_send_at_once_and_probe_quiet_peers() {
+    async fn sockets_send_without_nagles_delay_and_probe_quiet_peers() {
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
         let stream = TcpStream::connect(listener.local_addr().unwrap())
             .await

@@ -20,6 +20,7 @@ const DATA_SHOWN: usize = 4;
 #[derive(Debug, Default)]
 pub(super) struct Log {
     visits: Ration,
+    denials: Ration,
     closures: Ration,
     replacements: Ration,
     rejections: Ration,
@@ -42,11 +43,20 @@ impl Log {
             .spend(|omitted| warn!(omitted, "closed Modbus client {client}: {reason}"));
     }
 
-    pub(super) fn replaced(&self, old: SocketAddr, new: SocketAddr, limit: NonZeroUsize) {
+    pub(super) fn denied(&self, client: SocketAddr) {
+        self.denials.spend(|omitted| {
+            warn!(
+                omitted,
+                "refused Modbus client {client}: its address is not allowed"
+            );
+        });
+    }
+
+    pub(super) fn replaced(&self, client: SocketAddr, which: &str, limit: NonZeroUsize) {
         self.replacements.spend(|omitted| {
             warn!(
                 omitted,
-                "closed Modbus client {old}, the longest idle of {limit}, to admit {new}"
+                "closed Modbus client {client}, {which}, as the limit is {limit} clients"
             );
         });
     }
@@ -58,6 +68,10 @@ impl Log {
                 "refused Modbus function {} from {client}, data starting {:02X?}: {exception}",
                 pdu.function,
                 pdu.data.get(..DATA_SHOWN).unwrap_or(pdu.data),
+            ),
+            Rejection::ReadOnly(pdu) => warn!(
+                omitted,
+                "refused Modbus function {} from {client}: this client may only read", pdu.function,
             ),
             Rejection::NotModbus => {
                 warn!(

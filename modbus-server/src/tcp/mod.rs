@@ -9,9 +9,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::net::TcpListener;
+use tokio::sync::Notify;
 use tokio::time::{Instant, sleep, sleep_until};
 
-use crate::RegisterMap;
+use crate::{Access, RegisterMap};
 use clients::{Activity, Clients};
 pub use config::ServerConfig;
 use log::Log;
@@ -25,19 +26,31 @@ const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 /// Errors in accepting a client are logged and retried.
 pub async fn serve<M: RegisterMap>(listener: TcpListener, map: Arc<M>, config: ServerConfig) {
     let log = Arc::new(Log::default());
+    let policy = config.access.clone();
+    let first_request = Arc::new(Notify::new());
     let mut clients = Clients::new(config, Arc::clone(&log));
     loop {
         let next_expiry = clients.expire(Instant::now());
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
             () = reach(next_expiry) => continue,
+            () = first_request.notified() => {
+                clients.make_room();
+                continue;
+            }
         };
         match accepted {
             Ok((stream, address)) => {
-                let activity = Arc::new(Activity::new(Instant::now()));
+                let access = policy.decide(address.ip());
+                if access == Access::Denied {
+                    log.denied(address);
+                    continue;
+                }
+                let activity = Arc::new(Activity::new(Instant::now(), Arc::clone(&first_request)));
                 let task = tokio::spawn(connection::run(
                     stream,
                     address,
+                    access,
                     Arc::clone(&map),
                     Arc::clone(&activity),
                     Arc::clone(&log),

@@ -1,64 +1,19 @@
 //! Whole conversations as bytes. Section numbers are those of the Application Protocol 1.1b3.
 
+mod functions;
+mod memory;
 mod properties;
 
 use std::net::Ipv4Addr;
 use std::pin::pin;
-use std::sync::Mutex;
 use std::task::{Context, Poll, Waker};
 
 use super::*;
-use crate::RegisterTable;
+use memory::Memory;
 
 const PEER: Peer = Peer::Tcp(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST));
 const READ: &str = "03 006B 0003";
 const READ_REPLY: &str = "03 06 022B 0000 0064";
-
-/// The whole address space, preset with the values of the specification's examples.
-struct Memory {
-    holding: Mutex<Vec<u16>>,
-    refusal: Option<Exception>,
-}
-
-impl Memory {
-    fn new(refusal: Option<Exception>) -> Self {
-        let mut holding = vec![0; 0x1_0000];
-        holding[0x6B..0x6E].copy_from_slice(&[0x022B, 0, 0x0064]);
-        Self {
-            holding: Mutex::new(holding),
-            refusal,
-        }
-    }
-}
-
-impl RegisterMap for Memory {
-    fn read_registers(
-        &self,
-        table: RegisterTable,
-        address: u16,
-        values: &mut [u16],
-    ) -> Result<(), Exception> {
-        match table {
-            RegisterTable::Holding => {
-                values.copy_from_slice(
-                    &self.holding.lock().unwrap()[address.into()..][..values.len()],
-                );
-            }
-            RegisterTable::Input => values.fill(address.wrapping_add(2)),
-        }
-        self.refusal.map_or(Ok(()), Err)
-    }
-
-    async fn write_registers(
-        &self,
-        _: Peer,
-        address: u16,
-        values: &[u16],
-    ) -> Result<(), Exception> {
-        self.holding.lock().unwrap()[address.into()..][..values.len()].copy_from_slice(values);
-        self.refusal.map_or(Ok(()), Err)
-    }
-}
 
 fn hex(text: &str) -> Vec<u8> {
     let digits = text.replace(' ', "");
@@ -92,7 +47,7 @@ fn converse<'a>(
     map: &Memory,
     segments: impl IntoIterator<Item = &'a [u8]>,
 ) -> (Vec<u8>, Result<(), FramingLost>) {
-    let mut session = Session::new(PEER);
+    let mut session = Session::new(PEER, map.access);
     let mut sent = Vec::new();
     for mut segment in segments {
         while !segment.is_empty() {
@@ -124,8 +79,13 @@ fn replies_to(stream: &[u8]) -> (Vec<u8>, Result<(), FramingLost>) {
 
 #[track_caller]
 fn check(requests: &[&str], replies: &[&str]) {
+    check_on(&Memory::new(None), requests, replies);
+}
+
+#[track_caller]
+fn check_on(map: &Memory, requests: &[&str], replies: &[&str]) {
     assert_eq!(
-        replies_to(&frames(requests)),
+        converse(map, [&frames(requests)[..]]),
         (frames(replies), Ok(())),
         "{requests:?}"
     );
@@ -259,7 +219,7 @@ fn every_pair_of_split_points_gives_the_same_replies() {
 
 #[test]
 fn only_a_whole_frame_counts_as_a_request() {
-    let mut session = Session::new(PEER);
+    let mut session = Session::new(PEER, Access::ReadWrite);
     session.vacancy()[..12].copy_from_slice(&frames(&[READ]));
     assert!(!session.received(11));
     assert!(session.received(1));
@@ -269,5 +229,16 @@ fn only_a_whole_frame_counts_as_a_request() {
 fn the_longest_replies_fit_the_documented_buffers() {
     let (sent, _) = replies_to(&frames(&["03 0000 007D"; 300]));
     assert_eq!(sent.len(), 300 * 259);
-    const { assert!(INPUT_CAPACITY + OUTPUT_CAPACITY <= 23 * 1024) };
+    const { assert!(INPUT_CAPACITY + OUTPUT_CAPACITY <= 25 * 1024) };
+}
+
+#[test]
+fn pipelined_requests_are_answered_whole_in_one_write() {
+    let (map, mut session) = (Memory::new(None), Session::new(PEER, Access::ReadWrite));
+    let requests = frames(&[READ; 19]);
+    session.vacancy()[..requests.len()].copy_from_slice(&requests);
+    session.received(requests.len());
+    let poll = pin!(session.answer(&map, |_| ())).poll(&mut Context::from_waker(Waker::noop()));
+    assert_eq!(poll, Poll::Ready(Ok(())));
+    assert_eq!(session.replies(), frames(&[READ_REPLY; 19]));
 }

@@ -9,8 +9,9 @@ use super::{Memory, converse, frame, pdu, replies_to};
 fn any_pdu() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![
         vec(any::<u8>(), 1..=pdu::MAX_LEN),
-        (3..=6_u8, any::<[u8; 3]>())
+        (1..=6_u8, any::<[u8; 3]>())
             .prop_map(|(function, [high, low, count])| vec![function, high, low, 0, count]),
+        (0..=5_u8, any::<u8>()).prop_map(|(code, object)| vec![0x2B, 0x0E, code, object]),
         (any::<[u8; 2]>(), 0..=123_u8, any::<u8>()).prop_map(|([high, low], count, fill)| {
             [
                 vec![0x10, high, low, 0, count, count * 2],

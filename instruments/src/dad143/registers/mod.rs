@@ -1,84 +1,25 @@
 //! The Modbus register map. The manual has none; docs/modbus.md describes ours.
 
+mod layout;
+
+use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use modbus_server::{Exception, Peer, RegisterMap, RegisterTable, WordOrder};
-use weigh_engine::settings::Group;
-use weigh_engine::{Command, Origin, Quantity};
+use enip::cip::Identity;
+use modbus_server::{
+    BitTable, Exception, Identification, Mask, Peer, RegisterMap, RegisterTable, WordOrder,
+};
+use weigh_engine::{Command, Lines, Origin};
 
-use super::{DICTIONARY, Dad143, PRODUCT_CODE, table, words};
-use crate::dictionary::{Entry, FIRST_REGISTER, REGISTERS_PER_ROW, View};
+use super::{Dad143, words};
+use crate::dictionary::{Entry, View};
 use crate::link::Batch;
 use crate::status::StatusCode;
+use layout::{Item, WEIGHING_COMMANDS};
 
-const WORD_ORDER_PATTERN: i32 = 0x1234_5678;
-
-/// The bits of register 0x2061 from bit 0.
-const WEIGHING_COMMANDS: [Command; 6] = [
-    Command::ResetZero,
-    Command::Zero,
-    Command::ResetTare,
-    Command::Tare,
-    Command::ResetPeak,
-    Command::Hold,
-];
-const TRIGGER_COMMANDS: [(u16, Command); 1] = [(0x80, Command::Trigger)];
-const SAVE_COMMANDS: [(u16, Command); 5] = [
-    (0x01, Command::Save(Group::Analog)),
-    (0x02, Command::Save(Group::Calibration)),
-    (0x04, Command::Save(Group::Setup)),
-    (0x10, Command::Save(Group::Setpoints)),
-    (0x8000, Command::FactoryDefaults),
-];
-
-/// What starts at an address.
-enum Item {
-    Real(Quantity),
-    Dint(Quantity),
-    Long(fn(&View) -> i32),
-    Entry(Entry),
-    Qualifier,
-    IoStatus,
-    LastStatus,
-    SampleCounter,
-    WeighingCommand,
-    CommandBits(&'static [(u16, Command)]),
-}
-
-impl Item {
-    fn at(address: u16) -> Result<Self, StatusCode> {
-        Ok(match address {
-            0 | 0x2000 | 0x3500 => Self::Real(Quantity::Gross),
-            2 | 0x2002 | 0x3502 => Self::Real(Quantity::Net),
-            4 => Self::Real(Quantity::Tare),
-            6 | 0x2020 | 0x3300 => Self::Dint(Quantity::Gross),
-            8 | 0x2022 | 0x3302 => Self::Dint(Quantity::Net),
-            10 => Self::Dint(Quantity::Tare),
-            12 | 0x2060 | 0x3304 | 0x3504 => Self::Qualifier,
-            13 => Self::IoStatus,
-            14 => Self::LastStatus,
-            15 => Self::SampleCounter,
-            16 => Self::Long(|_| WORD_ORDER_PATTERN),
-            0x2008 => Self::Real(Quantity::Average),
-            0x2028 => Self::Dint(Quantity::Average),
-            0x202A => Self::Long(table::sample),
-            0x202C => Self::Long(|_| PRODUCT_CODE.into()),
-            0x202E => Self::Long(table::firmware_version),
-            0x2030 => Self::Long(|view| words::device_status(&view.scale.reading).into()),
-            0x2034 => Self::Long(|view| view.serial.cast_signed()),
-            0x2061 => Self::WeighingCommand,
-            0x2062 => Self::CommandBits(&TRIGGER_COMMANDS),
-            0x2066 => Self::CommandBits(&SAVE_COMMANDS),
-            FIRST_REGISTER.. if address.is_multiple_of(2) => {
-                let offset = address - FIRST_REGISTER;
-                let row = DICTIONARY.rows.get(usize::from(offset / REGISTERS_PER_ROW));
-                let [sub_index, _] = (offset % REGISTERS_PER_ROW / 2).to_le_bytes();
-                Self::Entry(row.ok_or(StatusCode::NoIndex)?.entry(sub_index)?)
-            }
-            _ => return Err(StatusCode::NoIndex),
-        })
-    }
-}
+const SERIAL_NUMBER_OBJECT: u8 = Identification::FIRST_PRIVATE;
+/// A command register keeps nothing of what was written to it.
+const COMMAND_AT_REST: u16 = 0;
 
 /// The contents of one item.
 enum Contents {
@@ -86,12 +27,13 @@ enum Contents {
     Long([u16; 2]),
 }
 
-/// The holding and input registers, which are the same.
+/// The holding and input registers, which are the same, and the logic lines as bits.
 #[derive(Debug)]
 pub struct Registers {
     instrument: Dad143,
     word_order: WordOrder,
     last_status: AtomicU8,
+    identification: Option<Identification>,
 }
 
 impl Registers {
@@ -101,7 +43,22 @@ impl Registers {
             instrument,
             word_order,
             last_status: AtomicU8::default(),
+            identification: None,
         }
+    }
+
+    /// Serves function 43/14 from `identity`.
+    #[must_use]
+    pub fn identified_as(mut self, identity: &Identity) -> Self {
+        let identification = Identification::new(
+            &format!("CIP vendor {}", identity.vendor),
+            &identity.product_code.to_string(),
+            &format!("{}.{}", identity.revision.major, identity.revision.minor),
+        )
+        .with(Identification::PRODUCT_NAME, &identity.name)
+        .with(SERIAL_NUMBER_OBJECT, &identity.serial.to_string());
+        self.identification = Some(identification);
+        self
     }
 
     fn contents(&self, address: u16, view: &View) -> Option<Contents> {
@@ -176,6 +133,43 @@ impl Registers {
         }
         bad_value.map_or(Ok(batch), Err)
     }
+
+    /// Runs a write, and leaves its status in register 14.
+    async fn run(&self, peer: Peer, batch: Result<Batch, StatusCode>) -> Result<(), Exception> {
+        let origin = match peer {
+            Peer::Tcp(address) => Origin::Network(address),
+            _ => Origin::Serial,
+        };
+        let result = self.instrument.run(origin, batch).await;
+        self.last_status
+            .store(StatusCode::of(&result), Ordering::Relaxed);
+        result.map_err(|status| match status {
+            StatusCode::NoIndex | StatusCode::NoSubIndex | StatusCode::ReadOnly => {
+                Exception::IllegalDataAddress
+            }
+            StatusCode::OutOfRange => Exception::IllegalDataValue,
+            _ => Exception::ServerDeviceFailure,
+        })
+    }
+}
+
+/// The lines that `count` bits from `address` stand for, if all of them exist.
+fn lines_at(address: u16, count: usize, existing: Lines) -> Option<Range<usize>> {
+    let lines = address.into()..usize::from(address) + count;
+    lines
+        .clone()
+        .all(|line| existing.contains(line))
+        .then_some(lines)
+}
+
+/// One command that names only the coils written, so that it cannot undo another client's write.
+fn switch_outputs(address: u16, values: &[bool]) -> Result<Batch, StatusCode> {
+    let lines = lines_at(address, values.len(), words::OUTPUTS).ok_or(StatusCode::NoIndex)?;
+    let before = std::iter::repeat_n(false, lines.start);
+    Ok(Batch::from_iter([Command::SwitchOutputs {
+        mask: (0..lines.end).map(|line| lines.contains(&line)).collect(),
+        on: before.chain(values.iter().copied()).collect(),
+    }]))
 }
 
 fn add_each_bit(
@@ -216,22 +210,52 @@ impl RegisterMap for Registers {
         address: u16,
         values: &[u16],
     ) -> Result<(), Exception> {
-        let origin = match peer {
-            Peer::Tcp(address) => Origin::Network(address),
-            _ => Origin::Serial,
+        self.run(peer, self.commands(address, values)).await
+    }
+
+    fn read_bits(
+        &self,
+        table: BitTable,
+        address: u16,
+        values: &mut [bool],
+    ) -> Result<(), Exception> {
+        let reading = self.instrument.view().scale.reading;
+        let (existing, on) = match table {
+            BitTable::Coils => (words::OUTPUTS, reading.outputs),
+            BitTable::DiscreteInputs => (words::INPUTS, reading.inputs),
         };
-        let result = self
-            .instrument
-            .run(origin, self.commands(address, values))
-            .await;
-        self.last_status
-            .store(StatusCode::of(&result), Ordering::Relaxed);
-        result.map_err(|status| match status {
-            StatusCode::NoIndex | StatusCode::NoSubIndex | StatusCode::ReadOnly => {
-                Exception::IllegalDataAddress
-            }
-            StatusCode::OutOfRange => Exception::IllegalDataValue,
-            _ => Exception::ServerDeviceFailure,
-        })
+        let lines =
+            lines_at(address, values.len(), existing).ok_or(Exception::IllegalDataAddress)?;
+        for (value, line) in values.iter_mut().zip(lines) {
+            *value = on.contains(line);
+        }
+        Ok(())
+    }
+
+    async fn write_coils(
+        &self,
+        peer: Peer,
+        address: u16,
+        values: &[bool],
+    ) -> Result<(), Exception> {
+        self.run(peer, switch_outputs(address, values)).await
+    }
+
+    /// Only a command register can be written alone, so there is no old value to read, and none
+    /// to write back over another client's.
+    async fn mask_write_register(
+        &self,
+        peer: Peer,
+        address: u16,
+        mask: Mask,
+    ) -> Result<(), Exception> {
+        self.write_registers(peer, address, &[mask.apply(COMMAND_AT_REST)])
+            .await
+    }
+
+    fn identification(&self) -> Result<&Identification, Exception> {
+        self.identification
+            .as_ref()
+            .ok_or(Exception::IllegalFunction)
     }
 }
