@@ -87,7 +87,7 @@ async fn serve(
     .print();
 
     tokio::select! {
-        () = modbus::serve(modbus_listener, config, instrument) => {}
+        () = modbus::serve(modbus_listener, config, &identity, instrument) => {}
         result = web::serve(http_listener, Arc::clone(&scale), simulator) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
