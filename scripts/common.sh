@@ -34,7 +34,7 @@ install_packages() {
 
 require_system() {
     command -v cargo >/dev/null || fail "cargo is missing; install Rust with rustup"
-    require_tools cc:build-essential ip:iproute2 mount:mount python3:python3 \
+    require_tools cc:build-essential ip:iproute2 mbpoll:mbpoll mount:mount python3:python3 \
         setpriv:util-linux unshare:util-linux
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
         fail "the tests need Python 3.10 or later"

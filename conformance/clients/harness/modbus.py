@@ -36,11 +36,13 @@ def address_of(entry: Entry) -> int:
 
 
 class Modbus:
-    """A master that takes 32-bit values high word first."""
+    """A master. Its 32-bit helpers put the high word first."""
 
-    def __init__(self, address: str, port: int = MODBUS_PORT) -> None:
+    def __init__(self, address: str, port: int = MODBUS_PORT, source: str = "") -> None:
         # A retry would hide a lost reply, and run a command twice.
-        self.client = ModbusTcpClient(address, port=port, timeout=PATIENCE_S, retries=0)
+        self.client = ModbusTcpClient(
+            address, port=port, timeout=PATIENCE_S, retries=0, source_address=(source, 0)
+        )
         if not self.client.connect():
             raise ConnectionError(f"no Modbus server on {address}:{port}")
 
