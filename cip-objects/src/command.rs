@@ -49,7 +49,9 @@ impl<P: Parameters> CommandObject<P> {
 
 impl<P: Parameters> Object for CommandObject<P> {
     fn class(&self) -> Class {
-        Class::new(CLASS, REVISION).services([READ, WRITE])
+        Class::new(CLASS, REVISION)
+            .read_services([READ])
+            .services([WRITE])
     }
 
     fn service(&self, service: Service, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {

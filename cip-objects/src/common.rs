@@ -1,7 +1,10 @@
 //! The services and class attributes that all objects share.
 
 use bytes::BufMut;
-use enip::cip::{GeneralStatus, Path, Service, Status};
+use enip::{
+    Context,
+    cip::{GeneralStatus, Path, Request, Service, Status},
+};
 
 use crate::object::{Access, Answer, Attribute, Call, Class, Object};
 
@@ -20,7 +23,7 @@ const ALL_OF_CLASS: [u16; 4] = [
 /// An object with its description.
 pub(crate) struct Registered {
     pub(crate) class: Class,
-    object: Box<dyn Object>,
+    pub(crate) object: Box<dyn Object>,
 }
 
 impl Registered {
@@ -31,26 +34,38 @@ impl Registered {
         }
     }
 
-    /// Checks in the order instance, service, attribute, data.
+    /// Decides whether a request reaches the object. Every request passes here, embedded or not.
+    pub(crate) fn admit(
+        &self,
+        request: &Request<'_>,
+        context: &Context,
+    ) -> Result<(), GeneralStatus> {
+        let Request { service, path, .. } = *request;
+        if !self.class.has_instance(path.instance) {
+            Err(GeneralStatus::PATH_DESTINATION_UNKNOWN)
+        } else if !self.class.offers(service, path.instance) {
+            Err(GeneralStatus::SERVICE_NOT_SUPPORTED)
+        } else if !context.may_write && !self.class.is_read(service) {
+            Err(GeneralStatus::PRIVILEGE_VIOLATION)
+        } else if path.member.is_some() {
+            Err(GeneralStatus::PATH_SEGMENT_ERROR)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Performs an admitted request. The attribute is checked before the data.
     pub(crate) fn perform(
         &self,
         service: Service,
         path: &Path,
         call: &mut Call<'_>,
     ) -> Result<Answer<'_>, Status> {
-        if !self.class.has_instance(call.instance) {
-            return Err(GeneralStatus::PATH_DESTINATION_UNKNOWN.into());
-        }
-        if !self.class.offers(service, call.instance) {
-            return Err(GeneralStatus::SERVICE_NOT_SUPPORTED.into());
-        }
-        if path.member.is_some() {
-            return Err(GeneralStatus::PATH_SEGMENT_ERROR.into());
-        }
         let start = call.reply.len();
         let read = match service {
             Service::GET_ATTRIBUTE_SINGLE => attribute_of(path).and_then(|id| self.get(id, call)),
             Service::GET_ATTRIBUTES_ALL => self.get_all(call),
+            Service::GET_ATTRIBUTE_LIST => return self.get_list(call).map(|()| Answer::done()),
             Service::SET_ATTRIBUTE_SINGLE => return self.set(attribute_of(path)?, call),
             _ => return self.object.service(service, call),
         };
@@ -79,6 +94,30 @@ impl Registered {
             }
         }
         Ok(())
+    }
+
+    /// An attribute that fails has its own status, and the others still have their values.
+    fn get_list(&self, call: &mut Call<'_>) -> Result<(), Status> {
+        let ids = call.data.take_list()?;
+        call.data.end()?;
+        let start = call.reply.len();
+        call.reply.put_u16_le(saturated(ids.len()));
+        let mut outcome = Ok(());
+        for id in ids {
+            call.reply.put_u16_le(id);
+            let status_at = call.reply.len();
+            call.reply.put_u16_le(GeneralStatus::SUCCESS.0.into());
+            if let Err(status) = self.get(id, call) {
+                call.reply.truncate(status_at);
+                call.reply.put_u16_le(status.general().0.into());
+                outcome = Err(GeneralStatus::ATTRIBUTE_LIST_ERROR.into());
+            }
+            if call.reply.len() - start > call.context.max_reply {
+                call.reply.truncate(start);
+                return Err(GeneralStatus::REPLY_TOO_LARGE.into());
+            }
+        }
+        outcome
     }
 
     fn set(&self, id: u16, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
@@ -113,6 +152,6 @@ fn attribute_of(path: &Path) -> Result<u16, Status> {
     Ok(id.ok_or(GeneralStatus::ATTRIBUTE_NOT_SUPPORTED)?)
 }
 
-fn saturated(number: impl TryInto<u16>) -> u16 {
+pub(crate) fn saturated(number: impl TryInto<u16>) -> u16 {
     number.try_into().unwrap_or(u16::MAX)
 }

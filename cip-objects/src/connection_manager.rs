@@ -5,13 +5,15 @@ use enip::{
     cip::{GeneralStatus, Path, Request, Service, Status},
 };
 
-use crate::object::{Answer, Call, Class, Object};
+use crate::{
+    object::{Answer, Call, Class, Object},
+    router::HEADER_SIZE,
+};
 
-const CLASS: u32 = 0x06;
+pub(crate) const CLASS: u32 = 0x06;
 const REVISION: u16 = 1;
-/// A reply's header, without extended status words.
-const HEADER_SIZE: usize = 4;
-const SERVICES: [Service; 3] = [
+const SERVICES: [Service; 4] = [
+    Service::UNCONNECTED_SEND,
     Service::FORWARD_OPEN,
     Service::LARGE_FORWARD_OPEN,
     Service::FORWARD_CLOSE,
@@ -22,8 +24,9 @@ pub(crate) struct ConnectionManager(pub(crate) Connections);
 impl Object for ConnectionManager {
     fn class(&self) -> Class {
         // The DAD 143.x manual puts the services on the class; scanners send them to instance 1.
+        // A peer that may not write still connects: `Connections` refuses it only an output.
         Class::new(CLASS, REVISION)
-            .services(SERVICES)
+            .read_services(SERVICES)
             .class_services(SERVICES)
     }
 
@@ -39,6 +42,7 @@ impl Object for ConnectionManager {
                 self.0.forward_open(&request, call.context, call.reply)
             }
             Service::FORWARD_CLOSE => self.0.forward_close(&request, call.context, call.reply),
+            // The router unwraps an Unconnected_Send. One that gets here was inside another request.
             _ => return Err(GeneralStatus::SERVICE_NOT_SUPPORTED.into()),
         };
         let outcome = outcome.map_err(|refusal| refusal.status());

@@ -103,7 +103,7 @@ impl Object for FileObject {
         Class::new(CLASS, REVISION)
             .instances([EDS_INSTANCE])
             .attributes((STATE..=ENCODING).map(Attribute::read_only))
-            .services([INITIATE_UPLOAD, UPLOAD_TRANSFER])
+            .read_services([INITIATE_UPLOAD, UPLOAD_TRANSFER])
     }
 
     fn get(&self, attribute: u16, call: &mut Call<'_>) -> Result<(), Status> {

@@ -10,7 +10,7 @@ use enip::{
 
 use crate::object::{Attribute, Call, Class, Object};
 
-const CLASS: u32 = 0x01;
+pub(crate) const CLASS: u32 = 0x01;
 const REVISION: u16 = 1;
 const VENDOR: u16 = 1;
 const CONFIGURATION_CONSISTENCY: u16 = 9;
@@ -78,6 +78,7 @@ pub enum Fault {
 pub(crate) struct IdentityObject {
     connections: Connections,
     health: Arc<dyn Health>,
+    pub(crate) offers_reset: bool,
 }
 
 impl IdentityObject {
@@ -85,6 +86,7 @@ impl IdentityObject {
         Self {
             connections,
             health: Arc::new(health),
+            offers_reset: false,
         }
     }
 
@@ -127,7 +129,11 @@ impl IdentityObject {
 
 impl Object for IdentityObject {
     fn class(&self) -> Class {
+        // The router performs Reset, since every object takes part.
+        let reset = self.offers_reset.then_some(Service::RESET);
         Class::new(CLASS, REVISION)
+            .services(reset)
+            .class_services(reset)
             .attributes((VENDOR..=CONFIGURATION_CONSISTENCY).map(Attribute::read_only))
             .services([Service::GET_ATTRIBUTES_ALL])
             .class_services([Service::GET_ATTRIBUTES_ALL])

@@ -40,8 +40,8 @@ pub trait Object: Send + Sync + 'static {
         Err(GeneralStatus::ATTRIBUTE_NOT_SETTABLE.into())
     }
 
-    /// Performs a listed service other than the three that the router performs itself:
-    /// `Get_Attribute_Single`, `Set_Attribute_Single` and `Get_Attributes_All`.
+    /// Performs a listed service other than the Gets and `Set_Attribute_Single`, which the router
+    /// performs through [`Self::get`] and [`Self::set`].
     ///
     /// # Errors
     /// The status to answer with. Whatever was appended becomes the error reply's data.

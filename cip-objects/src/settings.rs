@@ -2,9 +2,12 @@
 
 mod stored;
 
+use enip::Marking;
 use serde::{Deserialize, Serialize};
 
 pub use stored::{Storage, StoredSettings};
+
+use crate::ResetKind;
 
 /// Every non-volatile attribute of the standard objects.
 ///
@@ -31,6 +34,19 @@ impl Default for Settings {
 
 impl Settings {
     pub(crate) const MAX_INACTIVITY_TIMEOUT: u16 = 3600;
+
+    /// Restores the defaults that a Reset asks for.
+    pub(crate) fn reset(&mut self, kind: ResetKind) {
+        let defaults = Self::default();
+        match kind {
+            ResetKind::Restart => {}
+            ResetKind::FactoryDefaults => *self = defaults,
+            ResetKind::FactoryDefaultsExceptCommunication => {
+                self.qos = defaults.qos;
+                self.inactivity_timeout = defaults.inactivity_timeout;
+            }
+        }
+    }
 
     /// Checks settings that were read back from storage.
     ///
@@ -75,40 +91,33 @@ pub struct Qos {
 
 impl Default for Qos {
     fn default() -> Self {
+        let Marking {
+            urgent,
+            scheduled,
+            high,
+            low,
+            explicit,
+            ..
+        } = Marking::default();
         Self {
             ptp_event: 59,
             ptp_general: 47,
-            urgent: 55,
-            scheduled: 47,
-            high: 43,
-            low: 31,
-            explicit: 27,
+            urgent,
+            scheduled,
+            high,
+            low,
+            explicit,
         }
     }
 }
 
 impl Qos {
-    pub(crate) const MAX_DSCP: u8 = 63;
-
     fn is_valid(self) -> bool {
-        let Self {
-            ptp_event,
-            ptp_general,
-            urgent,
-            scheduled,
-            high,
-            low,
-            explicit,
-        } = self;
-        let all = [
-            ptp_event,
-            ptp_general,
-            urgent,
-            scheduled,
-            high,
-            low,
-            explicit,
-        ];
-        all.into_iter().all(|dscp| dscp <= Self::MAX_DSCP)
+        let cyclic = [self.urgent, self.scheduled, self.high, self.low];
+        let other = [self.ptp_event, self.ptp_general, self.explicit];
+        cyclic
+            .iter()
+            .chain(&other)
+            .all(|&dscp| dscp <= Marking::MAX)
     }
 }

@@ -1,15 +1,17 @@
 //! Puts an instrument on EtherNet/IP.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
 use cip_objects::network::LinuxNetwork;
-use cip_objects::{CommandObject, Condition, FileObject, Router};
-use enip::cip::Identity;
+use cip_objects::settings::Settings;
+use cip_objects::{CommandObject, Condition, FileObject, Reset, ResetKind, Router};
+use enip::cip::{GeneralStatus, Identity, Status};
 use enip::{Access, Connections, Limits, Server, ServerConfig};
 use instruments::dad143::{Dad143, ProcessImages};
-use instruments::{EDS_REVISION, ScaleLink};
-use weigh_engine::{Fault, Snapshot};
+use instruments::{EDS_REVISION, ScaleLink, execute};
+use tracing::info;
+use weigh_engine::{Command, Fault, Origin, Refusal, Snapshot};
 
 use crate::config::Config;
 use crate::config::allow::AllowLists;
@@ -26,10 +28,19 @@ pub(super) async fn start(
     let connections = Connections::new(identity.clone(), images, Limits::default());
     let lists = config.network.allow_lists();
     connections.set_access(move |peer| access(&lists, peer.into()));
-    let scale = Arc::clone(scale);
-    let health = move || condition(&scale.snapshot());
+    let stored = cip_settings(directory)?;
+    let factory = config.profile.0.dictionary().factory_settings();
+    let health = {
+        let (scale, stored) = (Arc::clone(scale), stored.clone());
+        move || {
+            let snapshot = scale.snapshot();
+            let configured = snapshot.settings != factory || stored.get() != Settings::default();
+            condition(&snapshot, configured)
+        }
+    };
     let mut router = Router::builder(&connections, health, LinuxNetwork::new())
-        .settings(cip_settings(directory)?)
+        .settings(stored)
+        .reset(ScaleReset(Arc::clone(scale)))
         .build();
     router.register(CommandObject::new(instrument.clone()))?;
     let eds = config.profile.0.eds(identity, &Limits::default());
@@ -49,13 +60,37 @@ fn access(lists: &AllowLists, peer: IpAddr) -> Access {
 }
 
 /// What the Identity object says of the scale.
-fn condition(snapshot: &Snapshot) -> Condition {
+fn condition(snapshot: &Snapshot, configured: bool) -> Condition {
     let mut condition = Condition::default();
     condition.fault = snapshot.reading.fault.map(|fault| match fault {
         Fault::NotCalibrated => cip_objects::Fault::BadConfiguration,
         _ => cip_objects::Fault::MinorRecoverable,
     });
-    condition.configured = snapshot.access_code > 0;
+    condition.configured = configured;
     condition.configuration_consistency = snapshot.access_code;
     condition
+}
+
+/// A Reset is the scale's own SR or FD, so the seal and the access code guard it as they do FD.
+struct ScaleReset(Arc<dyn ScaleLink>);
+
+impl Reset for ScaleReset {
+    async fn reset(&self, kind: ResetKind, peer: Ipv4Addr) -> Result<(), Status> {
+        let command = match kind {
+            ResetKind::Restart => Command::Restart,
+            ResetKind::FactoryDefaults | ResetKind::FactoryDefaultsExceptCommunication => {
+                Command::FactoryDefaults
+            }
+            _ => return Err(GeneralStatus::INVALID_PARAMETER.into()),
+        };
+        execute(&*self.0, Origin::Network(peer.into()), [command])
+            .await
+            .map_err(|refusal| match refusal {
+                Refusal::Locked | Refusal::Sealed => GeneralStatus::PRIVILEGE_VIOLATION,
+                Refusal::SaveFailed => GeneralStatus::STORE_FAILURE,
+                _ => GeneralStatus::DEVICE_STATE_CONFLICT,
+            })?;
+        info!("{peer} has reset the scale over EtherNet/IP");
+        Ok(())
+    }
 }

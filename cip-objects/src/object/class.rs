@@ -4,8 +4,11 @@ use enip::cip::Service;
 
 /// What an object offers: its instances, attributes and services.
 ///
-/// `Get_Attribute_Single` is always offered, and `Set_Attribute_Single` on the instances of a
-/// class that has a settable attribute.
+/// `Get_Attribute_Single` and `Get_Attribute_List` are always offered, and `Set_Attribute_Single`
+/// on the instances of a class that has a settable attribute.
+///
+/// Every service but the three Gets counts as a write, which a peer without
+/// [`may_write`](enip::Context::may_write) is refused, unless it is among [`Self::read_services`].
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Class {
@@ -15,6 +18,7 @@ pub struct Class {
     pub(crate) attributes: Vec<Attribute>,
     services: Vec<Service>,
     own_services: Vec<Service>,
+    reads: Vec<Service>,
 }
 
 impl Class {
@@ -27,6 +31,11 @@ impl Class {
             attributes: Vec::new(),
             services: Vec::new(),
             own_services: Vec::new(),
+            reads: vec![
+                Service::GET_ATTRIBUTES_ALL,
+                Service::GET_ATTRIBUTE_LIST,
+                Service::GET_ATTRIBUTE_SINGLE,
+            ],
         }
     }
 
@@ -48,6 +57,15 @@ impl Class {
         self
     }
 
+    /// Adds services of the instances that a peer may use even if it may not write.
+    pub fn read_services(mut self, services: impl IntoIterator<Item = Service>) -> Self {
+        for service in services {
+            self.services.push(service);
+            self.reads.push(service);
+        }
+        self
+    }
+
     /// Adds services of the class itself, which is instance 0.
     pub fn class_services(mut self, services: impl IntoIterator<Item = Service>) -> Self {
         self.own_services.extend(services);
@@ -58,10 +76,14 @@ impl Class {
         instance == 0 || self.instances.contains(&instance)
     }
 
+    pub(crate) fn is_read(&self, service: Service) -> bool {
+        self.reads.contains(&service)
+    }
+
     pub(crate) fn offers(&self, service: Service, instance: u32) -> bool {
         let is_settable = |attribute: &Attribute| attribute.access == Access::Settable;
         match service {
-            Service::GET_ATTRIBUTE_SINGLE => true,
+            Service::GET_ATTRIBUTE_SINGLE | Service::GET_ATTRIBUTE_LIST => true,
             _ if instance == 0 => self.own_services.contains(&service),
             Service::SET_ATTRIBUTE_SINGLE if self.attributes.iter().any(is_settable) => true,
             _ => self.services.contains(&service),

@@ -33,6 +33,26 @@ impl<'a> Data<'a> {
         Ok(*field)
     }
 
+    /// Reads a field that others follow, of a length known only at run time.
+    ///
+    /// # Errors
+    /// "Not enough data" (0x13).
+    pub fn take_slice(&mut self, length: usize) -> Result<&'a [u8], Status> {
+        let split = self.unread.split_at_checked(length);
+        let (field, rest) = split.ok_or(GeneralStatus::NOT_ENOUGH_DATA)?;
+        self.unread = rest;
+        Ok(field)
+    }
+
+    /// Reads a count and that many `UINT`s.
+    pub(crate) fn take_list(
+        &mut self,
+    ) -> Result<impl ExactSizeIterator<Item = u16> + Clone + use<'a>, Status> {
+        let count = usize::from(u16::from_le_bytes(self.take()?));
+        let (items, _) = self.take_slice(count * size_of::<u16>())?.as_chunks();
+        Ok(items.iter().copied().map(u16::from_le_bytes))
+    }
+
     /// Reads the last field.
     ///
     /// # Errors
@@ -47,10 +67,9 @@ impl<'a> Data<'a> {
     ///
     /// # Errors
     /// "Not enough data" (0x13) or "too much data" (0x15).
-    pub fn last_slice(self, length: usize) -> Result<&'a [u8], Status> {
-        let split = self.unread.split_at_checked(length);
-        let (field, unread) = split.ok_or(GeneralStatus::NOT_ENOUGH_DATA)?;
-        Self { unread, ..self }.end()?;
+    pub fn last_slice(mut self, length: usize) -> Result<&'a [u8], Status> {
+        let field = self.take_slice(length)?;
+        self.end()?;
         Ok(field)
     }
 

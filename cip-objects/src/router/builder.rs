@@ -12,6 +12,8 @@ use crate::{
     ethernet_link::EthernetLink,
     identity::{Health, IdentityObject},
     network::Network,
+    qos::QosObject,
+    reset::{Hook, Reset, Resetter},
     settings::StoredSettings,
     tcp_ip::TcpIpInterface,
 };
@@ -23,6 +25,7 @@ pub struct RouterBuilder {
     identity: IdentityObject,
     network: Arc<dyn Network>,
     settings: StoredSettings,
+    reset: Option<Hook>,
 }
 
 impl RouterBuilder {
@@ -36,12 +39,20 @@ impl RouterBuilder {
             identity: IdentityObject::new(connections.clone(), health),
             network: Arc::new(network),
             settings: StoredSettings::default(),
+            reset: None,
         }
     }
 
     /// Keeps the non-volatile attributes here. Without it, they last until the program ends.
     pub fn settings(mut self, settings: StoredSettings) -> Self {
         self.settings = settings;
+        self
+    }
+
+    /// Offers the Identity object's Reset. Without it, that service is not supported.
+    pub fn reset(mut self, application: impl Reset) -> Self {
+        self.identity.offers_reset = true;
+        self.reset = Some(Hook::new(application));
         self
     }
 
@@ -52,17 +63,24 @@ impl RouterBuilder {
             identity,
             network,
             settings,
+            reset,
         } = self;
+        let resetter = reset.map(|hook| Resetter::new(hook, settings.clone(), connections.clone()));
         let standard = [
             Registered::new(identity.clone()),
             Registered::new(RouterObject),
+            Registered::new(QosObject::new(connections.clone(), settings.clone())),
             Registered::new(AssemblyObject(connections.clone())),
             Registered::new(ConnectionManager(connections.clone())),
             Registered::new(TcpIpInterface::new(network.clone(), connections, settings)),
             Registered::new(EthernetLink(network)),
         ];
         let objects = standard.map(|object| (object.class.id, object)).into();
-        Router { identity, objects }
+        Router {
+            identity,
+            objects,
+            resetter,
+        }
     }
 }
 

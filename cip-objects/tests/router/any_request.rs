@@ -2,12 +2,17 @@
 
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 
-use crate::rig::{FORWARD_OPEN, Rig, hex};
+use crate::{
+    embedded::{multiple, routed},
+    rig::{FORWARD_OPEN, Rig, hex},
+};
 
 /// Random bytes seldom pass the path parser, so most requests are built to reach an object.
 fn request() -> impl Strategy<Value = Vec<u8>> {
-    let service = select(&[0x01, 0x05, 0x0E, 0x10, 0x32, 0x33, 0x4E, 0x54, 0x5B]);
-    let class = select(&[0x01, 0x02, 0x04, 0x06, 0x64, 0xF5, 0xF6]);
+    let service = select(&[
+        0x01, 0x03, 0x05, 0x0A, 0x0E, 0x52, 0x10, 0x32, 0x33, 0x4E, 0x54, 0x5B,
+    ]);
+    let class = select(&[0x01, 0x02, 0x04, 0x06, 0x48, 0x64, 0xF5, 0xF6]);
     let instance = select(&[0, 1, 1, 1, 100, 101]);
     let data = prop_oneof![vec(0..2u8, 0..15), vec(any::<u8>(), 0..80)];
     let addressed = (service, class, instance, 0..15u8, data).prop_map(
@@ -25,6 +30,22 @@ fn request() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![4 => addressed, 1 => damaged, 1 => vec(any::<u8>(), 0..40)]
 }
 
+/// Requests inside one another, in any order and now and then with a wrong byte.
+fn nested() -> impl Strategy<Value = Vec<u8>> {
+    request().prop_recursive(3, 12, 4, |inner| {
+        let whole = prop_oneof![
+            vec(inner.clone(), 0..4).prop_map(|requests| multiple(&requests)),
+            inner.prop_map(|request| routed(&request, "01 00 01 00")),
+        ];
+        (whole, 0..60usize, any::<u8>()).prop_map(|(mut request, place, wrong)| {
+            if let Some(byte) = request.get_mut(place) {
+                *byte = wrong;
+            }
+            request
+        })
+    })
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(44818),
@@ -34,14 +55,16 @@ proptest! {
 
     #[test]
     fn every_request_gets_a_well_framed_reply(
-        requests in vec((request(), any::<bool>(), 4..200usize), 1..40),
+        requests in vec((nested(), any::<bool>(), 4..200usize), 1..40),
     ) {
         let mut rig = Rig::new();
         for (request, connected, max_reply) in requests {
             rig.context.connected = connected;
             rig.context.max_reply = max_reply;
             let reply = rig.ask(&request);
-            prop_assert_eq!(&reply[..2], [request.first().unwrap_or(&0) | 0x80, 0]);
+            let echoes = |at| reply[..2] == [request.get(at).unwrap_or(&0) | 0x80, 0];
+            // An Unconnected_Send is answered as the request inside it.
+            prop_assert!(echoes(0) || request[0] == 0x52 && echoes(6 + 2 * usize::from(request[1])));
             prop_assert!((4 + 2 * usize::from(reply[3])..=max_reply).contains(&reply.len()));
         }
     }

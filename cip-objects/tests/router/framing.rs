@@ -13,6 +13,7 @@ fn class_attributes_are_those_of_the_manual() {
         (0x02, [1, 1, 1, 7, 0]),
         (0x04, [2, 101, 2, 7, 4]),
         (0x06, [1, 1, 1, 7, 0]),
+        (0x48, [1, 1, 1, 7, 8]),
         (0x64, [1, 1, 1, 7, 0]),
         (0xF5, [4, 1, 1, 7, 13]),
         (0xF6, [4, 1, 1, 7, 11]),
@@ -111,4 +112,46 @@ fn a_class_cannot_be_registered_twice() {
     let again = CommandObject::new(Scale::default());
     let error = Rig::new().router.register(again).unwrap_err();
     assert_eq!(error.to_string(), "CIP class 0x64 is already registered");
+}
+
+#[test]
+fn member_services_are_unsupported_whatever_follows() {
+    let rig = Rig::new();
+    for class in [0x01, 0x02, 0x04, 0x06, 0x48, 0x64, 0xF5, 0xF6] {
+        let instance = if class == 0x04 { 100 } else { 1 };
+        for service in 0x18..=0x1B {
+            for instance in [0, instance] {
+                let request = [
+                    service, 4, 0x20, class, 0x24, instance, 0x30, 99, 0x28, 1, 0xFF,
+                ];
+                assert_eq!(rig.ask(&request), [service | 0x80, 0, 0x08, 0]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_list_gives_each_attribute_its_own_status() {
+    let mut rig = Rig::new();
+    for (request, reply) in [
+        (
+            "01 0200 0600 0100",
+            "00 00 0200 0600 0000 78563412 0100 0000 4E05",
+        ),
+        ("01 0200 6300 0200", "0A 00 0200 6300 1400 0200 0000 0C00"),
+        ("00 0100 0700 0000", "00 00 0100 0700 0000 0900"),
+        ("01 0000", "00 00 0000"),
+        ("01 FFFF 0100", "13 00"),
+        ("01 0100 0100 0200", "15 00"),
+    ] {
+        rig.expect(
+            &format!("03 02 20 01 24 {request}"),
+            &format!("83 00 {reply}"),
+        );
+    }
+    rig.context.max_reply = 100;
+    rig.expect(
+        &format!("03 02 20 01 24 01 0001 {}", "0700".repeat(256)),
+        "83 00 11 00",
+    );
 }

@@ -3,8 +3,12 @@
 
 mod any_request;
 mod command;
+mod embedded;
 mod file;
 mod framing;
 mod interface;
+mod permission;
+mod reset;
 mod rig;
 mod standard;
+mod stored;

@@ -11,13 +11,14 @@ use std::{
 };
 
 use cip_objects::{
-    CommandObject, Condition, Health, Parameters, Router,
+    CommandObject, Condition, Health, Parameters, Reset, ResetKind, Router,
     network::{Counters, IpSettings, Link, Medium, Network},
+    settings::{Settings, Storage, StoredSettings},
 };
 use enip::{
     Assembly, Connections, Context, Limits, MessageHandler, ProcessImage, ReleaseReason,
     WriteSource,
-    cip::{Identity, Revision},
+    cip::{GeneralStatus, Identity, Revision, Status},
 };
 
 pub(crate) const PEER: Ipv4Addr = Ipv4Addr::new(192, 168, 1, 10);
@@ -54,7 +55,10 @@ impl Rig {
         scale.state().host_name = "scale1".into();
         let image = Arc::new(scale.clone());
         let connections = Connections::new(identity, image, Limits::default());
-        let mut router = Router::new(&connections, scale.clone(), scale.clone());
+        let mut router = Router::builder(&connections, scale.clone(), scale.clone())
+            .settings(StoredSettings::new(Settings::default(), scale.clone()))
+            .reset(scale.clone())
+            .build();
         router.register(CommandObject::new(scale.clone())).unwrap();
         let peer = SocketAddrV4::new(PEER, 50000);
         Self {
@@ -74,6 +78,23 @@ impl Rig {
         buffer.strip_prefix(b"earlier").unwrap().to_vec()
     }
 
+    /// Starts a request. Each call of the result goes on with it, and gives the reply once it is in.
+    pub(crate) fn start(&self, request: &str) -> impl FnMut() -> Option<Vec<u8>> {
+        let (request, mut context) = (hex(request), self.context.clone());
+        let mut asking = Box::pin(async move {
+            let mut reply = Vec::new();
+            self.router.handle(&request, &mut context, &mut reply).await;
+            reply
+        });
+        move || match asking
+            .as_mut()
+            .poll(&mut task::Context::from_waker(Waker::noop()))
+        {
+            Poll::Ready(reply) => Some(reply),
+            Poll::Pending => None,
+        }
+    }
+
     #[track_caller]
     pub(crate) fn expect(&self, request: &str, reply: &str) {
         assert_eq!(self.ask(&hex(request)), hex(reply), "{request}");
@@ -91,6 +112,10 @@ impl Rig {
 pub(crate) struct State {
     pub(crate) condition: Condition,
     pub(crate) busy: bool,
+    pub(crate) store_error: Option<io::ErrorKind>,
+    pub(crate) stored: Vec<Settings>,
+    pub(crate) reset_refusal: Option<GeneralStatus>,
+    pub(crate) resets: Vec<(ResetKind, Ipv4Addr)>,
     pub(crate) fixed_speed: bool,
     pub(crate) host_name: String,
     pub(crate) parameter_writes: Vec<(Ipv4Addr, u16, u8, i32)>,
@@ -103,6 +128,35 @@ pub(crate) struct Scale(Arc<Mutex<State>>);
 impl Scale {
     pub(crate) fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap()
+    }
+
+    fn idle(&self) -> impl Future<Output = ()> {
+        poll_fn(|_| {
+            if self.state().busy {
+                Poll::Pending
+            } else {
+                Poll::Ready(())
+            }
+        })
+    }
+}
+
+impl Storage for Scale {
+    async fn store(&self, settings: &Settings) -> io::Result<()> {
+        self.idle().await;
+        let mut state = self.state();
+        state.store_error.map_or(Ok(()), Err)?;
+        state.stored.push(settings.clone());
+        Ok(())
+    }
+}
+
+impl Reset for Scale {
+    async fn reset(&self, kind: ResetKind, peer: Ipv4Addr) -> Result<(), Status> {
+        let mut state = self.state();
+        state.reset_refusal.map_or(Ok(()), Err)?;
+        state.resets.push((kind, peer));
+        Ok(())
     }
 }
 
@@ -138,14 +192,7 @@ impl Parameters for Scale {
     }
 
     async fn write(&self, peer: Ipv4Addr, index: u16, sub_index: u8, value: i32) -> u8 {
-        poll_fn(|_| {
-            if self.state().busy {
-                Poll::Pending
-            } else {
-                Poll::Ready(())
-            }
-        })
-        .await;
+        self.idle().await;
         let write = (peer, index, sub_index, value);
         self.state().parameter_writes.push(write);
         if value < 0 { 3 } else { 0 }

@@ -11,7 +11,9 @@ from harness.dad143 import CALIBRATE_ENABLE, Entry, Status
 
 class CipClass(IntEnum):
     IDENTITY = 0x01
+    MESSAGE_ROUTER = 0x02
     ASSEMBLY = 0x04
+    QOS = 0x48
     COMMAND = 0x64
     TCP_IP = 0xF5
     ETHERNET_LINK = 0xF6
@@ -19,6 +21,9 @@ class CipClass(IntEnum):
 
 class Service(IntEnum):
     GET_ALL = 0x01
+    GET_LIST = 0x03
+    RESET = 0x05
+    MULTIPLE = 0x0A
     GET = 0x0E
     SET = 0x10
     READ_ENTRY = 0x32
@@ -63,6 +68,14 @@ class Explicit:
 
     def get(self, class_code: int, instance: int, attribute: int) -> bytes:
         return self.request(Service.GET, class_code, instance, attribute).expect_success()
+
+    def set(self, class_code: int, instance: int, attribute: int, value: bytes) -> int:
+        """The general status."""
+        return self.request(Service.SET, class_code, instance, attribute, value).general_status
+
+    def reset(self, data: bytes = b"") -> int:
+        """The Identity object's Reset: the general status."""
+        return self.request(Service.RESET, CipClass.IDENTITY, 1, data=data).general_status
 
     def try_read(self, entry: Entry) -> tuple[int, Status]:
         """Service 0x32: the value as a DINT, and the outcome."""
