@@ -1,6 +1,6 @@
 //! The application's side of explicit messaging.
 
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Instant;
 
 use crate::cip::IdentityState;
@@ -39,6 +39,8 @@ pub struct Context {
     pub peer: SocketAddrV4,
     /// The address that the client connected to.
     pub local: SocketAddrV4,
+    /// The network mask of that address; 0.0.0.0 where it is not known.
+    pub mask: Ipv4Addr,
     /// When the message was read.
     pub now: Instant,
     /// The longest reply that fits, its header included.
@@ -64,6 +66,7 @@ impl Context {
         Self {
             peer,
             local,
+            mask: Ipv4Addr::UNSPECIFIED,
             now,
             max_reply: Self::MAX_MESSAGE,
             connected: false,

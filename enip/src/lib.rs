@@ -3,6 +3,7 @@
 pub mod cip;
 mod connection;
 mod cyclic;
+pub mod diagnostics;
 mod encap;
 mod handler;
 mod image;

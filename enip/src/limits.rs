@@ -16,6 +16,8 @@ pub struct Limits {
     pub min_rpi: Duration,
     /// The longest class 1 packet interval; 10 s by default.
     pub max_rpi: Duration,
+    /// Class 1 packets per second, over both directions of all connections; 64 000 by default.
+    pub packets_per_second: u32,
 }
 
 impl Default for Limits {
@@ -26,6 +28,7 @@ impl Default for Limits {
             explicit_connections: 32,
             min_rpi: Duration::from_micros(250),
             max_rpi: Duration::from_secs(10),
+            packets_per_second: 64_000,
         }
     }
 }

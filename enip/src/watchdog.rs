@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 /// The least time that an originator gets for its first packet.
 const FIRST_PACKET_TIMEOUT: Duration = Duration::from_secs(10);
 
+/// The timeout, in packet intervals, that multiplier code 0 stands for.
+pub(crate) const SHORTEST_TIMEOUT_RPIS: u32 = 4;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Watchdog {
     timeout: Duration,

@@ -1,12 +1,42 @@
 //! The `[enip]` table.
 
+use std::time::Duration;
+
+use enip::Limits;
 use serde::Deserialize;
+
+/// A number from `MIN` to `MAX`.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "i64")]
+struct Bounded<const MIN: u32, const MAX: u32>(u32);
+
+impl<const MIN: u32, const MAX: u32> TryFrom<i64> for Bounded<MIN, MAX> {
+    type Error = String;
+
+    fn try_from(value: i64) -> Result<Self, String> {
+        let bounded = u32::try_from(value)
+            .ok()
+            .filter(|it| (MIN..=MAX).contains(it));
+        bounded
+            .map(Self)
+            .ok_or_else(|| format!("{value} is out of range, expected {MIN} to {MAX}"))
+    }
+}
+
+/// With the sockets of Modbus and HTTP, this many sessions fit the usual 1024 file descriptors.
+type Count = Bounded<1, 256>;
 
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct EnipConfig {
     pub(crate) port: u16,
     pub(crate) io_port: u16,
+    max_sessions: Option<Count>,
+    max_io_connections: Option<Count>,
+    max_explicit_connections: Option<Count>,
+    min_rpi_us: Option<Bounded<250, 100_000>>,
+    max_rpi_us: Option<Bounded<100_000, 10_000_000>>,
+    max_packets_per_second: Option<Bounded<100, 1_000_000>>,
 }
 
 impl Default for EnipConfig {
@@ -14,6 +44,30 @@ impl Default for EnipConfig {
         Self {
             port: enip::ENCAPSULATION_PORT,
             io_port: enip::IO_PORT,
+            max_sessions: None,
+            max_io_connections: None,
+            max_explicit_connections: None,
+            min_rpi_us: None,
+            max_rpi_us: None,
+            max_packets_per_second: None,
         }
+    }
+}
+
+impl EnipConfig {
+    pub(crate) fn limits(&self) -> Limits {
+        let count = |key: Option<Count>, default| key.map_or(default, |it| it.0 as usize);
+        let micros = |value: u32| Duration::from_micros(value.into());
+        let mut limits = Limits::default();
+        limits.sessions = count(self.max_sessions, limits.sessions);
+        limits.io_connections = count(self.max_io_connections, limits.io_connections);
+        limits.explicit_connections =
+            count(self.max_explicit_connections, limits.explicit_connections);
+        limits.min_rpi = self.min_rpi_us.map_or(limits.min_rpi, |it| micros(it.0));
+        limits.max_rpi = self.max_rpi_us.map_or(limits.max_rpi, |it| micros(it.0));
+        limits.packets_per_second = self
+            .max_packets_per_second
+            .map_or(limits.packets_per_second, |it| it.0);
+        limits
     }
 }

@@ -7,7 +7,7 @@ use cip_objects::network::LinuxNetwork;
 use cip_objects::settings::Settings;
 use cip_objects::{CommandObject, Condition, FileObject, Reset, ResetKind, Router};
 use enip::cip::{GeneralStatus, Identity, Status};
-use enip::{Access, Connections, Limits, Server, ServerConfig};
+use enip::{Access, Connections, Server, ServerConfig};
 use instruments::dad143::{Dad143, ProcessImages};
 use instruments::{EDS_REVISION, ScaleLink, execute};
 use tracing::info;
@@ -25,7 +25,7 @@ pub(super) async fn start(
     scale: &Arc<dyn ScaleLink>,
 ) -> anyhow::Result<Server> {
     let images = Arc::new(ProcessImages::new(instrument.clone()));
-    let connections = Connections::new(identity.clone(), images, Limits::default());
+    let connections = Connections::new(identity.clone(), images, config.enip.limits());
     let lists = config.network.allow_lists();
     connections.set_access(move |peer| access(&lists, peer.into()));
     let stored = cip_settings(directory)?;

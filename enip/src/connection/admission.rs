@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use super::Refusal;
-use super::request::{ConnectionPath, ForwardOpen};
+use super::path::ConnectionPath;
+use super::request::ForwardOpen;
 use crate::cip::Identity;
-use crate::cyclic::{COUNT_SIZE, RUN_IDLE_SIZE, Role};
+use crate::cyclic::{COUNT_SIZE, RUN_IDLE_SIZE, Role, Trigger};
 use crate::{Assembly, Context, Direction, INPUT_ONLY_POINT, LISTEN_ONLY_POINT, Limits};
 
+const IDENTITY_CLASS: u32 = 0x01;
 const MESSAGE_ROUTER_CLASS: u32 = 0x02;
 const ASSEMBLY_CLASS: u32 = 0x04;
 const CLASS_MASK: u8 = 0x0F;
@@ -15,24 +17,29 @@ const CLASS_IO: u8 = 1;
 const CLASS_EXPLICIT: u8 = 3;
 const TRIGGER_MASK: u8 = 0x70;
 const TRIGGER_CYCLIC: u8 = 0;
+const TRIGGER_CHANGE_OF_STATE: u8 = 1;
 const TRIGGER_APPLICATION: u8 = 2;
 const SERVER_BIT: u8 = 0x80;
 const MAX_MULTIPLIER: u8 = 7;
+/// Without a segment for it, the inhibit time is the RPI divided by this.
+const DEFAULT_INHIBIT_DIVISOR: u32 = 4;
 /// The sequence count and a reply's header.
 const MIN_EXPLICIT_SIZE: u16 = COUNT_SIZE + 4;
 
 /// An acceptable request.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Plan {
-    /// How long the originator may be silent.
-    pub(super) timeout: Duration,
-    pub(super) transport: Transport,
+pub(super) enum Plan {
+    /// A null open: it is granted, and nothing opens or changes.
+    Nothing,
+    Explicit,
+    Io(IoPlan),
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Transport {
-    Explicit,
-    Io { role: Role, input: Assembly },
+pub(super) struct IoPlan {
+    pub(super) role: Role,
+    pub(super) input: Assembly,
+    pub(super) trigger: Trigger,
 }
 
 pub(super) fn plan(
@@ -45,30 +52,62 @@ pub(super) fn plan(
     if let Some(key) = path.key {
         key.check(identity)?;
     }
-    require(
-        !(open.o_to_t.is_null() && open.t_to_o.is_null()),
-        Refusal::NullOpen,
-    )?;
+    if open.o_to_t.is_null() && open.t_to_o.is_null() {
+        return null(&path);
+    }
     require(
         open.multiplier <= MAX_MULTIPLIER,
         Refusal::Multiplier(open.multiplier),
     )?;
     require(open.o_to_t.is_point_to_point(), Refusal::OutputType)?;
-    require(open.t_to_o.is_point_to_point(), Refusal::InputType)?;
+    require(
+        open.t_to_o.is_point_to_point() || open.t_to_o.is_multicast(),
+        Refusal::InputType,
+    )?;
     require(!open.o_to_t.has_redundant_owner(), Refusal::RedundantOwner)?;
 
     let trigger = (open.transport & TRIGGER_MASK) >> TRIGGER_MASK.trailing_zeros();
-    let transport = match (open.transport & CLASS_MASK, trigger) {
-        (CLASS_IO, TRIGGER_CYCLIC) => io(open, &path, assemblies, limits)?,
-        (CLASS_EXPLICIT, ..=TRIGGER_APPLICATION) => explicit(open, &path)?,
-        (CLASS_IO | CLASS_EXPLICIT, _) => return Err(Refusal::Trigger(trigger)),
-        (class, _) => return Err(Refusal::TransportClass(class)),
-    };
-    let timeout = open.o_to_t.rpi() * (4 << open.multiplier);
-    Ok(Plan { timeout, transport })
+    match (open.transport & CLASS_MASK, trigger) {
+        (CLASS_IO, TRIGGER_CYCLIC) => io(open, &path, Trigger::Cyclic, assemblies, limits),
+        (CLASS_IO, TRIGGER_CHANGE_OF_STATE) => {
+            let inhibit = path
+                .inhibit
+                .unwrap_or(open.t_to_o.rpi() / DEFAULT_INHIBIT_DIVISOR);
+            io(
+                open,
+                &path,
+                Trigger::ChangeOfState { inhibit },
+                assemblies,
+                limits,
+            )
+        }
+        (CLASS_EXPLICIT, ..=TRIGGER_APPLICATION) => explicit(open, &path),
+        (CLASS_IO | CLASS_EXPLICIT, _) => Err(Refusal::Trigger(trigger)),
+        (class, _) => Err(Refusal::TransportClass(class)),
+    }
 }
 
-fn explicit(open: &ForwardOpen<'_>, path: &ConnectionPath<'_>) -> Result<Transport, Refusal> {
+/// A ping of the Identity object, or a configuration, which can only be empty.
+fn null(path: &ConnectionPath<'_>) -> Result<Plan, Refusal> {
+    let target = (path.class, &*path.instances);
+    require(
+        matches!(
+            target,
+            (Some(IDENTITY_CLASS), [1]) | (Some(ASSEMBLY_CLASS), [_, ..])
+        ),
+        Refusal::NullTarget,
+    )?;
+    check_configuration(path)?;
+    Ok(Plan::Nothing)
+}
+
+fn check_configuration(path: &ConnectionPath<'_>) -> Result<(), Refusal> {
+    let size = path.configuration.len();
+    require(size == 0, Refusal::ConfigurationSize(size))
+}
+
+fn explicit(open: &ForwardOpen<'_>, path: &ConnectionPath<'_>) -> Result<Plan, Refusal> {
+    require(open.t_to_o.is_point_to_point(), Refusal::InputType)?;
     require(open.transport & SERVER_BIT != 0, Refusal::NotServer)?;
     let to_router = path.class == Some(MESSAGE_ROUTER_CLASS) && *path.instances == [1];
     require(to_router, Refusal::WrongTarget)?;
@@ -85,23 +124,21 @@ fn explicit(open: &ForwardOpen<'_>, path: &ConnectionPath<'_>) -> Result<Transpo
     // Here the RPI only sets the watchdog, so any but zero will do.
     let longest = Duration::from_micros(u32::MAX.into());
     check_rpi(open.o_to_t.rpi(), Duration::from_micros(1), longest)?;
-    Ok(Transport::Explicit)
+    Ok(Plan::Explicit)
 }
 
 fn io(
     open: &ForwardOpen<'_>,
     path: &ConnectionPath<'_>,
+    trigger: Trigger,
     assemblies: &[Assembly],
     limits: &Limits,
-) -> Result<Transport, Refusal> {
+) -> Result<Plan, Refusal> {
     // There is no configuration assembly, so any configuration instance will do.
     let (Some(ASSEMBLY_CLASS), &[.., consumed, produced]) = (path.class, &*path.instances) else {
         return Err(Refusal::WrongTarget);
     };
-    require(
-        path.configuration.is_empty(),
-        Refusal::ConfigurationSize(path.configuration.len()),
-    )?;
+    check_configuration(path)?;
 
     let find = |instance, direction| {
         assemblies
@@ -150,7 +187,11 @@ fn io(
     if let Some(inhibit) = path.inhibit {
         require(inhibit <= open.t_to_o.rpi(), Refusal::InhibitTime(inhibit))?;
     }
-    Ok(Transport::Io { role, input })
+    Ok(Plan::Io(IoPlan {
+        role,
+        input,
+        trigger,
+    }))
 }
 
 fn check_rpi(asked: Duration, min: Duration, max: Duration) -> Result<(), Refusal> {
@@ -160,6 +201,6 @@ fn check_rpi(asked: Duration, min: Duration, max: Duration) -> Result<(), Refusa
     )
 }
 
-fn require(condition: bool, otherwise: Refusal) -> Result<(), Refusal> {
+pub(super) fn require(condition: bool, otherwise: Refusal) -> Result<(), Refusal> {
     condition.then_some(()).ok_or(otherwise)
 }

@@ -1,32 +1,78 @@
 //! What the table keeps of each session and connection.
 
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+use std::time::Instant;
 
-use super::request::{ForwardOpen, Triad};
+use super::request::{Parameters, Triad};
+use crate::Context;
 use crate::cyclic::{Role, StreamSpec};
+use crate::diagnostics::{Connection, Io, Kind};
 use crate::watchdog::Watchdog;
-use crate::{Assembly, Context, IO_PORT};
 
-#[derive(Debug)]
-pub(super) struct SessionEntry {
-    pub(super) handle: u32,
-    /// A connection of this session timed out, and it has opened none since.
-    pub(super) lost_connection: bool,
+#[derive(Debug, Default)]
+pub(super) struct Sessions {
+    /// By handle: whether a connection of the session timed out, and it has opened none since.
+    pub(super) lost: BTreeMap<u32, bool>,
+    pub(super) timeouts: u64,
 }
 
-/// Who opened a connection.
+impl Sessions {
+    pub(super) fn note_timeout(&mut self, origin: Origin) {
+        self.timeouts += 1;
+        self.lost
+            .entry(origin.session)
+            .and_modify(|lost| *lost = true);
+    }
+
+    pub(super) fn note_open(&mut self, origin: Origin) {
+        self.lost
+            .entry(origin.session)
+            .and_modify(|lost| *lost = false);
+    }
+}
+
+/// Who opened a connection, and when.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Origin {
     pub(super) triad: Triad,
     pub(super) peer: Ipv4Addr,
     pub(super) session: u32,
+    pub(super) opened: Instant,
 }
 
+impl Origin {
+    pub(super) fn new(triad: Triad, context: &Context) -> Self {
+        Self {
+            triad,
+            peer: *context.peer.ip(),
+            session: context.session,
+            opened: context.now,
+        }
+    }
+
+    pub(super) fn is_same_originator(&self, other: &Self) -> bool {
+        self.peer == other.peer && self.triad.device() == other.triad.device()
+    }
+
+    pub(super) fn describe(&self, kind: Kind, io: Option<Io>) -> Connection {
+        Connection {
+            peer: self.peer,
+            kind,
+            opened: self.opened,
+            io,
+        }
+    }
+}
+
+/// A class 1 connection.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct IoEntry {
     pub(super) origin: Origin,
     pub(super) role: Role,
-    pub(super) input: u32,
+    pub(super) stream: StreamSpec,
+    pub(super) o_to_t: Parameters,
+    pub(super) t_to_o: Parameters,
     /// Closed, but the slot stays taken until the cyclic side has let go of it.
     pub(super) closing: bool,
 }
@@ -42,32 +88,4 @@ pub(crate) struct ExplicitEntry {
     /// The latest request's count, and the reply to resend if that count comes again.
     pub(crate) last_count: Option<u16>,
     pub(crate) last_reply: Vec<u8>,
-}
-
-pub(super) fn set_lost(sessions: &mut [SessionEntry], handle: u32, lost: bool) {
-    if let Some(session) = sessions.iter_mut().find(|session| session.handle == handle) {
-        session.lost_connection = lost;
-    }
-}
-
-pub(super) fn unicast_stream(
-    key: u32,
-    open: &ForwardOpen<'_>,
-    input: Assembly,
-    context: &Context,
-) -> StreamSpec {
-    // Only the item's port counts: data never goes to a host that did not ask for it.
-    let asked_port = context
-        .request_addresses
-        .t_to_o
-        .map(|address| address.port());
-    let port = asked_port.filter(|&port| port != 0).unwrap_or(IO_PORT);
-    StreamSpec {
-        key,
-        id: open.t_to_o_id,
-        input,
-        interval: open.t_to_o.rpi(),
-        source: *context.local.ip(),
-        destination: SocketAddrV4::new(*context.peer.ip(), port),
-    }
 }

@@ -2,6 +2,9 @@
 
 mod admission;
 mod entry;
+mod io_table;
+mod path;
+mod production;
 mod refusal;
 mod refusal_log;
 mod request;
@@ -11,7 +14,10 @@ mod table;
 use std::fmt;
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
+use admission::{IoPlan, Plan, require};
+use production::IoRequest;
 pub use refusal::Refusal;
 use refusal_log::RefusalLog;
 use request::{ForwardOpen, Triad};
@@ -21,7 +27,11 @@ use tokio::sync::watch;
 
 use crate::cip::{Identity, Request, Service, Status, write_reply_header};
 use crate::cyclic::Link;
-use crate::{Context, IO_PORT, Limits, ProcessImage};
+use crate::diagnostics::Diagnostics;
+use crate::{Access, Context, IO_PORT, Limits, ProcessImage};
+
+/// A connection that is taken over holds its slot a moment longer, also on a full device.
+const TAKEOVER_SLOTS: usize = 1;
 
 /// The class 1 connections as a whole, as the Identity object reports them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,7 +73,7 @@ impl fmt::Debug for Connections {
 impl Connections {
     /// The connections of a device with this identity and these assemblies; none is open yet.
     pub fn new(identity: Identity, image: Arc<dyn ProcessImage>, limits: Limits) -> Self {
-        let link = Arc::new(Link::new(limits.io_connections));
+        let link = Arc::new(Link::new(limits.io_connections + TAKEOVER_SLOTS));
         Self(Arc::new(Shared {
             identity,
             image,
@@ -121,21 +131,49 @@ impl Connections {
             identity,
             image,
             limits,
-            settings,
             ..
         } = &*self.0;
         let open =
             ForwardOpen::parse(request.data, request.service == Service::LARGE_FORWARD_OPEN)?;
-        let plan = admission::plan(&open, identity, image.assemblies(), limits)?;
-        let o_to_t_id = self.table().open(&open, plan, context)?;
-        let io_port = settings.borrow().io_port;
-        if matches!(plan.transport, admission::Transport::Io { .. }) && io_port != IO_PORT {
+        let (o_to_t_id, t_to_o_id) =
+            match admission::plan(&open, identity, image.assemblies(), limits)? {
+                Plan::Nothing => (0, open.t_to_o_id),
+                Plan::Explicit => (self.table().open_explicit(&open, context)?, open.t_to_o_id),
+                Plan::Io(plan) => self.open_io(&open, plan, context)?,
+            };
+        write_reply_header(reply, request.service, &Status::SUCCESS);
+        open.write_grant(o_to_t_id, t_to_o_id, reply);
+        Ok(())
+    }
+
+    /// Opens a class 1 connection, sets the reply's address items, and returns both ids.
+    fn open_io(
+        &self,
+        open: &ForwardOpen<'_>,
+        plan: IoPlan,
+        context: &mut Context,
+    ) -> Result<(u32, u32), Refusal> {
+        require(
+            context.may_write || plan.role.output().is_none(),
+            Refusal::ReadOnly,
+        )?;
+        let request = IoRequest {
+            open,
+            plan,
+            context,
+            marking: self.marking(),
+            multicast: self.multicast(),
+        };
+        let (o_to_t_id, stream) = self.table().open_io(&request)?;
+        let io_port = self.0.settings.borrow().io_port;
+        if io_port != IO_PORT {
             context.reply_addresses.o_to_t =
                 Some(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, io_port));
         }
-        write_reply_header(reply, request.service, &Status::SUCCESS);
-        open.write_grant(o_to_t_id, reply);
-        Ok(())
+        if stream.group().is_some() {
+            context.reply_addresses.t_to_o = Some(stream.envelope.destination);
+        }
+        Ok((o_to_t_id, stream.id))
     }
 
     /// Serves `Forward_Close`, and appends the whole reply either way.
@@ -149,7 +187,7 @@ impl Connections {
         reply: &mut Vec<u8>,
     ) -> Result<(), Refusal> {
         let triad = Triad::of_close(request.data);
-        let closed = triad.ok_or(Refusal::Truncated).and_then(|triad| {
+        let closed = Triad::parse_close(request.data).and_then(|triad| {
             self.table().close(triad, context)?;
             write_reply_header(reply, request.service, &Status::SUCCESS);
             triad.write_reply(reply);
@@ -168,22 +206,52 @@ impl Connections {
     ) {
         write_reply_header(reply, service, &refusal.status());
         triad.unwrap_or_default().write_reply(reply);
-        lock(&self.0.log).record(service, refusal, context);
+        let action = if service == Service::FORWARD_CLOSE {
+            "close a connection"
+        } else {
+            "open a connection"
+        };
+        lock(&self.0.log).record(action, *refusal, *context.peer.ip(), context.now);
+    }
+
+    /// Whether this peer may keep a TCP connection. A refusal is logged.
+    pub(crate) fn admits(&self, peer: Ipv4Addr, now: Instant) -> bool {
+        let admitted = self.access(peer) != Access::Denied;
+        if !admitted {
+            lock(&self.0.log).record("accept a client", Refusal::NotAllowed, peer, now);
+        }
+        admitted
+    }
+
+    /// Returns a new session's handle. A refusal is logged.
+    pub(crate) fn register(&self, peer: Ipv4Addr, now: Instant) -> Option<u32> {
+        let registered = self.table().register();
+        registered
+            .inspect_err(|&refusal| {
+                lock(&self.0.log).record("register a session", refusal, peer, now);
+            })
+            .ok()
+    }
+
+    /// The open connections and the latest refusals. It never holds up cyclic I/O.
+    pub fn diagnostics(&self) -> Diagnostics {
+        let refusals = lock(&self.0.log).recent();
+        self.current().describe(refusals)
     }
 
     /// Whether an exclusive owner holds this output assembly.
     pub fn is_owned(&self, instance: u32) -> bool {
-        self.current().owner(instance).is_some()
+        self.current().io.owned().any(|output| output == instance)
     }
 
     /// Whether an exclusive owner holds any output assembly.
     pub fn has_owner(&self) -> bool {
-        self.current().has_owner()
+        self.current().io.owned().next().is_some()
     }
 
     /// The state of cyclic I/O.
     pub fn io_state(&self) -> IoState {
-        self.current().io_state()
+        self.current().io.state()
     }
 
     /// How many connections of either class are open.

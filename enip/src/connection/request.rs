@@ -7,7 +7,7 @@ use nom::Parser;
 use nom::number::complete::{le_u8, le_u16, le_u32};
 
 use super::Refusal;
-use crate::cip::{ElectronicKey, Segment, Segments};
+use crate::watchdog::SHORTEST_TIMEOUT_RPIS;
 use crate::wire::{Parsed, counted_words, take};
 
 /// The tick and tick count that lead each request matter only to routers.
@@ -15,13 +15,17 @@ const ROUTER_TIMEOUT_SIZE: usize = 2;
 const RESERVED_SIZE: usize = 3;
 /// pycomm3 appends this to the data of unconnected requests.
 const EMPTY_ROUTE: [u8; 2] = [0, 0];
-const BACKPLANE_PORT: u16 = 1;
-const OWN_SLOT: [u8; 1] = [0];
 
 // The 16-bit network parameters; the 32-bit form has the flags in its upper half.
 const SIZE_MASK: u16 = 0x01FF;
+const VARIABLE_SIZE: u16 = 0x0200;
+const PRIORITY_MASK: u16 = 0x0C00;
+const PRIORITY_HIGH: u16 = 0x0400;
+const PRIORITY_SCHEDULED: u16 = 0x0800;
+const PRIORITY_URGENT: u16 = 0x0C00;
 const TYPE_MASK: u16 = 0x6000;
 const TYPE_NULL: u16 = 0;
+const TYPE_MULTICAST: u16 = 0x2000;
 const TYPE_POINT_TO_POINT: u16 = 0x4000;
 const REDUNDANT_OWNER: u16 = 0x8000;
 
@@ -51,9 +55,24 @@ impl Triad {
         Self::of_close(data.get(2 * size_of::<u32>()..)?)
     }
 
-    /// The triad of a close request. It alone picks the connection, so the path is not read.
+    /// The triad of a close request, if the data reaches that far.
     pub(super) fn of_close(data: &[u8]) -> Option<Self> {
         Some(Self::parse(data.get(ROUTER_TIMEOUT_SIZE..)?).ok()?.1)
+    }
+
+    /// The triad of a whole close request. It alone picks the connection, so only the path's length counts.
+    pub(super) fn parse_close(data: &[u8]) -> Result<Self, Refusal> {
+        let fields = |input| -> Parsed<'_, Self> {
+            let (input, _) = take(input, ROUTER_TIMEOUT_SIZE)?;
+            let (input, (triad, words, _reserved)) = (Self::parse, le_u8, le_u8).parse(input)?;
+            Ok((take(input, usize::from(words) * 2)?.0, triad))
+        };
+        whole(fields(data))
+    }
+
+    /// The originator's vendor id and serial number.
+    pub(super) fn device(self) -> (u16, u32) {
+        (self.vendor, self.originator)
     }
 
     fn write(self, out: &mut Vec<u8>) {
@@ -69,10 +88,39 @@ impl Triad {
     }
 }
 
+/// What was parsed, if it was all of the request.
+fn whole<T>(parsed: Parsed<'_, T>) -> Result<T, Refusal> {
+    let (rest, value) = parsed.map_err(|_| Refusal::Truncated)?;
+    if rest.is_empty() || rest == EMPTY_ROUTE {
+        Ok(value)
+    } else {
+        Err(Refusal::TrailingData(rest.len()))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Priority {
+    Low,
+    High,
+    Scheduled,
+    Urgent,
+}
+
+impl Priority {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Low => "low",
+            Self::High => "high",
+            Self::Scheduled => "scheduled",
+            Self::Urgent => "urgent",
+        }
+    }
+}
+
 /// What is asked for one direction of a connection.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Parameters {
-    rpi_micros: u32,
+    pub(super) rpi_micros: u32,
     flags: u16,
     pub(super) size: u16,
 }
@@ -104,6 +152,23 @@ impl Parameters {
         self.flags & TYPE_MASK == TYPE_POINT_TO_POINT
     }
 
+    pub(super) fn is_multicast(self) -> bool {
+        self.flags & TYPE_MASK == TYPE_MULTICAST
+    }
+
+    pub(super) fn is_variable(self) -> bool {
+        self.flags & VARIABLE_SIZE != 0
+    }
+
+    pub(super) fn priority(self) -> Priority {
+        match self.flags & PRIORITY_MASK {
+            PRIORITY_HIGH => Priority::High,
+            PRIORITY_SCHEDULED => Priority::Scheduled,
+            PRIORITY_URGENT => Priority::Urgent,
+            _ => Priority::Low,
+        }
+    }
+
     pub(super) fn has_redundant_owner(self) -> bool {
         self.flags & REDUNDANT_OWNER != 0
     }
@@ -123,12 +188,12 @@ pub(super) struct ForwardOpen<'a> {
 
 impl<'a> ForwardOpen<'a> {
     pub(super) fn parse(data: &'a [u8], large: bool) -> Result<Self, Refusal> {
-        let (rest, open) = Self::fields(data, large).map_err(|_| Refusal::Truncated)?;
-        if rest.is_empty() || rest == EMPTY_ROUTE {
-            Ok(open)
-        } else {
-            Err(Refusal::TrailingData(rest.len()))
-        }
+        whole(Self::fields(data, large))
+    }
+
+    /// How long the originator may be silent. The multiplier must have been checked.
+    pub(super) fn timeout(&self) -> Duration {
+        self.o_to_t.rpi() * (SHORTEST_TIMEOUT_RPIS << self.multiplier)
     }
 
     fn fields(input: &'a [u8], large: bool) -> Parsed<'a, Self> {
@@ -154,69 +219,13 @@ impl<'a> ForwardOpen<'a> {
     }
 
     /// Appends the data of the reply that grants this request as it was made.
-    pub(super) fn write_grant(&self, o_to_t_id: u32, out: &mut Vec<u8>) {
+    pub(super) fn write_grant(&self, o_to_t_id: u32, t_to_o_id: u32, out: &mut Vec<u8>) {
         out.put_u32_le(o_to_t_id);
-        out.put_u32_le(self.t_to_o_id);
+        out.put_u32_le(t_to_o_id);
         self.triad.write(out);
         out.put_u32_le(self.o_to_t.rpi_micros);
         out.put_u32_le(self.t_to_o.rpi_micros);
         // No application reply, and a reserved byte.
         out.put_u16_le(0);
-    }
-}
-
-/// `[route] [key] [inhibit] class instance... [data]`, where the class may be repeated.
-#[derive(Debug, Default)]
-pub(super) struct ConnectionPath<'a> {
-    pub(super) key: Option<ElectronicKey>,
-    pub(super) inhibit: Option<Duration>,
-    pub(super) class: Option<u32>,
-    /// Configuration, consumed and produced, of which the first may be missing.
-    pub(super) instances: arrayvec::ArrayVec<u32, 3>,
-    pub(super) configuration: &'a [u8],
-}
-
-impl<'a> ConnectionPath<'a> {
-    pub(super) fn parse(path: &'a [u8]) -> Result<Self, Refusal> {
-        /// The attribute that holds an assembly's data; a path may spell it out.
-        const ASSEMBLY_DATA: u32 = 3;
-
-        let mut parsed = Self::default();
-        for segment in Segments::new(path) {
-            match (segment.map_err(|_| Refusal::BadPath)?, parsed.class) {
-                // Clients made for Logix always address slot 0 of the backplane.
-                (
-                    Segment::Port {
-                        port: BACKPLANE_PORT,
-                        link,
-                    },
-                    None,
-                ) if link == OWN_SLOT => {}
-                (
-                    Segment::Port {
-                        port: BACKPLANE_PORT,
-                        ..
-                    },
-                    None,
-                ) => return Err(Refusal::NoSuchSlot),
-                (Segment::Port { port, .. }, None) => return Err(Refusal::NoSuchPort(port)),
-                (Segment::Key(key), None) if parsed.key.is_none() => parsed.key = Some(key),
-                (Segment::Inhibit(time), _) => parsed.inhibit = Some(time),
-                (Segment::Class(class), None) => parsed.class = Some(class),
-                (Segment::Class(class), Some(first)) if class == first => {}
-                (Segment::Instance(instance) | Segment::ConnectionPoint(instance), Some(_)) => {
-                    parsed
-                        .instances
-                        .try_push(instance)
-                        .map_err(|_| Refusal::BadPath)?;
-                }
-                (Segment::Attribute(ASSEMBLY_DATA), Some(_)) => {}
-                (Segment::Data(data), Some(_)) if parsed.configuration.is_empty() => {
-                    parsed.configuration = data;
-                }
-                _ => return Err(Refusal::BadPath),
-            }
-        }
-        Ok(parsed)
     }
 }

@@ -13,7 +13,7 @@ const DEFAULT_INACTIVITY_SECONDS: u16 = 120;
 pub(crate) struct Settings {
     inactivity_seconds: u16,
     pub(super) io_port: u16,
-    pub(crate) marking: Marking,
+    marking: Marking,
     multicast: Multicast,
     access: Arc<dyn Fn(Ipv4Addr) -> Access + Send + Sync>,
     /// How often the device was reset. A session lasts only while this stands still.

@@ -1,28 +1,25 @@
 //! Which sessions and connections exist.
 
-use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::admission::{Plan, Transport};
-use super::entry::{ExplicitEntry, IoEntry, Origin, SessionEntry, set_lost, unicast_stream};
+use super::Refusal;
+use super::admission::require;
+use super::entry::{ExplicitEntry, Origin, Sessions};
+use super::io_table::IoTable;
+use super::production::IoRequest;
 use super::request::{ForwardOpen, Triad};
-use super::{IoState, Refusal};
-use crate::cyclic::{COUNT_SIZE, Command, ConsumerSpec, Link, Phase, Role};
+use crate::cyclic::{COUNT_SIZE, Link, StreamSpec};
+use crate::diagnostics::{Diagnostics, Kind, Refused};
 use crate::watchdog::Watchdog;
 use crate::{Context, Limits};
 
-/// The cyclic thread never sees this table: it gets commands and reports phases over the [`Link`].
 #[derive(Debug)]
 pub(crate) struct Table {
     limits: Limits,
-    link: Arc<Link>,
-    sessions: Vec<SessionEntry>,
+    sessions: Sessions,
     explicit: Vec<ExplicitEntry>,
-    /// Indexed by the link's slots.
-    io: Vec<Option<IoEntry>>,
-    /// Outputs whose latest owner timed out.
-    faulted: Vec<u32>,
+    pub(super) io: IoTable,
     last_id: u32,
 }
 
@@ -30,11 +27,9 @@ impl Table {
     pub(super) fn new(limits: Limits, link: Arc<Link>) -> Self {
         Self {
             limits,
-            link,
-            sessions: Vec::new(),
+            sessions: Sessions::default(),
             explicit: Vec::new(),
-            io: vec![None; limits.io_connections],
-            faulted: Vec::new(),
+            io: IoTable::new(limits, link),
             // Packets meant for the previous run must not match a new connection.
             last_id: fastrand::u32(..),
         }
@@ -45,29 +40,27 @@ impl Table {
         self.last_id
     }
 
-    /// Returns the new session's handle, unless all are taken.
-    pub(crate) fn register(&mut self) -> Option<u32> {
-        (self.sessions.len() < self.limits.sessions).then(|| {
-            let handle = self.next_id();
-            self.sessions.push(SessionEntry {
-                handle,
-                lost_connection: false,
-            });
-            handle
-        })
+    /// Returns the new session's handle.
+    pub(super) fn register(&mut self) -> Result<u32, Refusal> {
+        let limit = self.limits.sessions;
+        require(
+            self.sessions.lost.len() < limit,
+            Refusal::OutOfSessions(limit),
+        )?;
+        let handle = self.next_id();
+        self.sessions.lost.insert(handle, false);
+        Ok(handle)
     }
 
     /// Ends a session and its class 3 connections. Its class 1 connections outlive it.
     pub(crate) fn unregister(&mut self, handle: u32) {
-        self.sessions.retain(|session| session.handle != handle);
+        self.sessions.lost.remove(&handle);
         self.explicit.retain(|entry| entry.origin.session != handle);
     }
 
     /// Whether a connection of this session timed out and left it with none.
     pub(crate) fn is_abandoned(&self, handle: u32) -> bool {
-        self.sessions
-            .iter()
-            .any(|session| session.handle == handle && session.lost_connection)
+        self.sessions.lost.get(&handle) == Some(&true)
             && self.origins().all(|origin| origin.session != handle)
     }
 
@@ -77,7 +70,7 @@ impl Table {
             let expired = entry.watchdog.deadline() <= now;
             if expired {
                 tracing::info!(peer = %entry.origin.peer, "class 3 connection timed out");
-                set_lost(&mut self.sessions, entry.origin.session, true);
+                self.sessions.note_timeout(entry.origin);
             }
             !expired
         });
@@ -85,102 +78,62 @@ impl Table {
     }
 
     pub(super) fn reap_io(&mut self) {
-        for (slot, place) in self.io.iter_mut().enumerate() {
-            let phase = self.link.phase(slot);
-            let Some(IoEntry {
-                origin,
-                role,
-                closing,
-                ..
-            }) = place.take_if(|_| phase.has_ended())
-            else {
-                continue;
-            };
-            if phase == Phase::TimedOut && !closing {
-                tracing::warn!(peer = %origin.peer, "{role} connection timed out: its packets stopped");
-                set_lost(&mut self.sessions, origin.session, true);
-                self.faulted.extend(role.output());
-            } else {
-                tracing::info!(peer = %origin.peer, "{role} connection closed");
-            }
-        }
+        self.io.reap(|origin| self.sessions.note_timeout(origin));
     }
 
-    /// Opens a connection and returns its O->T id.
-    pub(super) fn open(
+    /// Opens a class 3 connection and returns its O->T id.
+    pub(super) fn open_explicit(
         &mut self,
         open: &ForwardOpen<'_>,
-        plan: Plan,
         context: &Context,
     ) -> Result<u32, Refusal> {
         self.reap(context.now);
-        if self.origins().any(|origin| origin.triad == open.triad) {
-            return Err(Refusal::Duplicate);
-        }
-        let origin = Origin {
-            triad: open.triad,
-            peer: *context.peer.ip(),
-            session: context.session,
-        };
-        let o_to_t_id = self.next_id();
-        let watchdog = Watchdog::new(plan.timeout, context.now);
-        match plan.transport {
-            Transport::Explicit if self.explicit.len() >= self.limits.explicit_connections => {
-                return Err(Refusal::OutOfConnections(self.limits.explicit_connections));
-            }
-            Transport::Explicit => self.explicit.push(ExplicitEntry {
-                origin,
-                o_to_t_id,
-                watchdog,
-                t_to_o_id: open.t_to_o_id,
-                max_reply: open.t_to_o.size.saturating_sub(COUNT_SIZE).into(),
-                last_count: None,
-                last_reply: Vec::new(),
-            }),
-            Transport::Io { role, input } => {
-                let slot = self.claim_slot(origin, role, input.instance)?;
-                let stream = unicast_stream(o_to_t_id, open, input, context);
-                let (peer, size) = (origin.peer, open.o_to_t.size.into());
-                let consumer = ConsumerSpec {
-                    slot,
-                    id: o_to_t_id,
-                    peer,
-                    role,
-                    size,
-                    watchdog,
-                };
-                self.link.send(Command::Open(consumer, stream));
-                tracing::info!(%peer, rpi = ?stream.interval, "{role} connection opened");
-            }
-        }
-        set_lost(&mut self.sessions, origin.session, false);
+        self.check_unique(open.triad)?;
+        let limit = self.limits.explicit_connections;
+        require(
+            self.explicit.len() < limit,
+            Refusal::OutOfConnections(limit),
+        )?;
+        let (origin, o_to_t_id) = (Origin::new(open.triad, context), self.next_id());
+        self.explicit.push(ExplicitEntry {
+            origin,
+            o_to_t_id,
+            watchdog: Watchdog::new(open.timeout(), context.now),
+            t_to_o_id: open.t_to_o_id,
+            max_reply: open.t_to_o.size.saturating_sub(COUNT_SIZE).into(),
+            last_count: None,
+            last_reply: Vec::new(),
+        });
+        self.sessions.note_open(origin);
         Ok(o_to_t_id)
     }
 
-    fn claim_slot(&mut self, origin: Origin, role: Role, input: u32) -> Result<usize, Refusal> {
-        if let Some(instance) = role.output()
-            && let Some(owner) = self.owner(instance)
-        {
-            return Err(Refusal::Owned { instance, owner });
+    /// Opens a class 1 connection and returns its O->T id and its stream.
+    pub(super) fn open_io(
+        &mut self,
+        request: &IoRequest<'_>,
+    ) -> Result<(u32, StreamSpec), Refusal> {
+        self.reap(request.context.now);
+        let origin = Origin::new(request.open.triad, request.context);
+        let superseded = self.io.superseded(origin, request.plan.role);
+        if superseded.is_none_or(|old| old.triad != origin.triad) {
+            self.check_unique(origin.triad)?;
         }
-        let leads = |entry: &IoEntry| entry.input == input && entry.role != Role::ListenOnly;
-        if role == Role::ListenOnly && !self.open_io().any(|(_, entry)| leads(entry)) {
-            return Err(Refusal::NothingToListenTo(input));
+        let ids @ [o_to_t_id, _] = [self.next_id(), self.next_id()];
+        let stream = self.io.open(request, origin, ids, superseded)?;
+        if let Some(old) = superseded {
+            tracing::warn!(peer = %old.peer, "the originator is back, and has replaced its silent connection");
+            self.sessions.note_timeout(old);
         }
-        let free = self
-            .io
-            .iter_mut()
-            .enumerate()
-            .find(|(_, place)| place.is_none());
-        let (slot, place) = free.ok_or(Refusal::OutOfConnections(self.limits.io_connections))?;
-        *place = Some(IoEntry {
-            origin,
-            role,
-            input,
-            closing: false,
-        });
-        self.faulted.retain(|&output| Some(output) != role.output());
-        Ok(slot)
+        self.sessions.note_open(origin);
+        Ok((o_to_t_id, stream))
+    }
+
+    fn check_unique(&self, triad: Triad) -> Result<(), Refusal> {
+        require(
+            self.origins().all(|origin| origin.triad != triad),
+            Refusal::Duplicate,
+        )
     }
 
     pub(super) fn close(&mut self, triad: Triad, context: &Context) -> Result<(), Refusal> {
@@ -189,31 +142,21 @@ impl Table {
             .origins()
             .find(|origin| origin.triad == triad)
             .ok_or(Refusal::NotFound)?;
-        if origin.peer != *context.peer.ip() {
-            return Err(Refusal::NotOriginator(origin.peer));
-        }
-        self.close_where(|origin| origin.triad == triad);
+        require(
+            origin.peer == *context.peer.ip(),
+            Refusal::NotOriginator(origin.peer),
+        )?;
+        self.explicit.retain(|entry| entry.origin.triad != triad);
+        self.io.close_where(|origin| origin.triad == triad);
         Ok(())
     }
 
     /// Ends every session and connection, and forgets faults.
     pub(super) fn clear(&mut self) {
-        self.close_where(|_| true);
-        self.sessions.clear();
-        self.faulted.clear();
-    }
-
-    fn close_where(&mut self, condition: impl Fn(&Origin) -> bool) {
-        self.explicit.retain(|entry| !condition(&entry.origin));
-        for (slot, place) in self.io.iter_mut().enumerate() {
-            if let Some(entry) = place
-                .as_mut()
-                .filter(|it| condition(&it.origin) && !it.closing)
-            {
-                entry.closing = true;
-                self.link.send(Command::Close(slot));
-            }
-        }
+        self.sessions.lost.clear();
+        self.explicit.clear();
+        self.io.close_where(|_| true);
+        self.io.forget_faults();
     }
 
     /// The live class 3 connection with this id in this session, with its watchdog fed.
@@ -232,49 +175,30 @@ impl Table {
         Some(entry)
     }
 
-    fn open_io(&self) -> impl Iterator<Item = (usize, &IoEntry)> {
-        let slots = self.io.iter().enumerate();
-        slots.filter_map(|(slot, place)| Some((slot, place.as_ref().filter(|it| !it.closing)?)))
-    }
-
     fn origins(&self) -> impl Iterator<Item = Origin> {
         let explicit = self.explicit.iter().map(|entry| entry.origin);
-        explicit.chain(self.open_io().map(|(_, entry)| entry.origin))
+        explicit.chain(self.io.origins())
     }
 
     pub(super) fn open_count(&self) -> usize {
         self.origins().count()
     }
 
-    pub(super) fn owner(&self, output: u32) -> Option<Ipv4Addr> {
-        let (_, entry) = self
-            .open_io()
-            .find(|(_, entry)| entry.role.output() == Some(output))?;
-        Some(entry.origin.peer)
-    }
-
-    pub(super) fn has_owner(&self) -> bool {
-        self.open_io()
-            .any(|(_, entry)| entry.role.output().is_some())
-    }
-
     /// Whether the cyclic side has yet to act on a close.
     pub(crate) fn is_closing(&self) -> bool {
-        self.io.iter().flatten().any(|entry| entry.closing)
+        self.io.is_closing()
     }
 
-    pub(super) fn io_state(&self) -> IoState {
-        if !self.faulted.is_empty() {
-            IoState::Faulted
-        } else if self
-            .open_io()
-            .any(|(slot, _)| self.link.phase(slot) == Phase::Running)
-        {
-            IoState::Running
-        } else if self.open_io().next().is_some() {
-            IoState::Idle
-        } else {
-            IoState::None
+    pub(super) fn describe(&self, refusals: Vec<Refused>) -> Diagnostics {
+        let explicit = self
+            .explicit
+            .iter()
+            .map(|it| it.origin.describe(Kind::Explicit, None));
+        Diagnostics {
+            connections: self.io.describe().chain(explicit).collect(),
+            sessions: self.sessions.lost.len(),
+            timeouts: self.sessions.timeouts,
+            refusals,
         }
     }
 }

@@ -1,12 +1,14 @@
 //! The receiving half of a class 1 connection.
 
-use std::fmt;
 use std::net::Ipv4Addr;
-use std::time::Instant;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
 
 use nom::Parser;
 use nom::number::complete::{le_u16, le_u32};
 
+use super::Link;
+use crate::diagnostics::Kind;
 use crate::packet::IoPacket;
 use crate::watchdog::Watchdog;
 use crate::wire::Parsed;
@@ -29,15 +31,13 @@ impl Role {
             Self::InputOnly | Self::ListenOnly => None,
         }
     }
-}
 
-impl fmt::Display for Role {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Owner { .. } => "exclusive owner",
-            Self::InputOnly => "input only",
-            Self::ListenOnly => "listen only",
-        })
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Owner { .. } => Kind::ExclusiveOwner,
+            Self::InputOnly => Kind::InputOnly,
+            Self::ListenOnly => Kind::ListenOnly,
+        }
     }
 }
 
@@ -50,6 +50,8 @@ pub(crate) struct ConsumerSpec {
     pub(crate) role: Role,
     /// The O->T connection size, headers included.
     pub(crate) size: usize,
+    /// The O->T interval, where packets are expected to keep it.
+    pub(crate) interval: Option<Duration>,
     pub(crate) watchdog: Watchdog,
 }
 
@@ -60,8 +62,8 @@ pub(super) struct Consumer {
     pub(super) stream: u32,
     pub(super) input: u32,
     last_sequence: Option<u32>,
-    /// The count of the latest data written; none unless in run mode.
-    run_count: Option<u16>,
+    last_count: Option<[u8; 2]>,
+    running: bool,
 }
 
 impl Consumer {
@@ -71,12 +73,13 @@ impl Consumer {
             stream,
             input,
             last_sequence: None,
-            run_count: None,
+            last_count: None,
+            running: false,
         }
     }
 
     pub(super) fn is_running(&self) -> bool {
-        self.run_count.is_some()
+        self.running
     }
 
     /// Takes a packet with this consumer's id. One that is stale or of the wrong size is ignored.
@@ -84,30 +87,41 @@ impl Consumer {
         &mut self,
         packet: &IoPacket<'_>,
         image: &dyn ProcessImage,
+        link: &Link,
         now: Instant,
     ) {
+        let Some(meters) = link.meters(self.spec.slot) else {
+            return;
+        };
         let is_newer = |last: u32| packet.sequence.wrapping_sub(last).cast_signed() > 0;
         if packet.payload.len() != self.spec.size || !self.last_sequence.is_none_or(is_newer) {
+            meters.rejected.fetch_add(1, Relaxed);
             return;
         }
         self.last_sequence = Some(packet.sequence);
         self.spec.watchdog.feed(now);
+        meters
+            .received
+            .record(link.elapsed(now), self.spec.interval);
+        let count = packet.payload.first_chunk().copied();
+        let repeated = std::mem::replace(&mut self.last_count, count) == count;
+        meters.repeated.fetch_add(repeated.into(), Relaxed);
 
         let headers: Parsed<'_, _> = (le_u16, le_u32).parse(packet.payload);
-        let (Some(output), Ok((data, (count, mode)))) = (self.spec.role.output(), headers) else {
+        let (Some(output), Ok((data, (_, mode)))) = (self.spec.role.output(), headers) else {
             return;
         };
         // The mode counts even where the count stands still: some scanners change it alone.
         if mode & RUN_BIT == 0 {
-            if self.run_count.take().is_some() {
+            if std::mem::take(&mut self.running) {
                 image.release(output, self.spec.peer, ReleaseReason::Idle);
             }
             return;
         }
-        let kind = match self.run_count.replace(count) {
-            None => WriteKind::Baseline,
-            Some(last) if last != count => WriteKind::Cyclic,
-            Some(_) => return,
+        let kind = match std::mem::replace(&mut self.running, true) {
+            false => WriteKind::Baseline,
+            true if repeated => return,
+            true => WriteKind::Cyclic,
         };
         image.write(output, data, WriteSource::new(self.spec.peer, kind));
     }

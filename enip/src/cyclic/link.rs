@@ -1,9 +1,11 @@
 //! The lock-free link between the connection table and the cyclic side.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use crossbeam_queue::ArrayQueue;
 
+use super::meter::Meters;
 use super::{ConsumerSpec, StreamSpec};
 
 /// A slot is reused only once the cyclic side has ended it. So at worst it has queued a close
@@ -11,7 +13,7 @@ use super::{ConsumerSpec, StreamSpec};
 const COMMANDS_PER_SLOT: usize = 3;
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Command {
+pub(super) enum Command {
     Open(ConsumerSpec, StreamSpec),
     Close(usize),
 }
@@ -42,6 +44,9 @@ pub(crate) struct Link {
     published: AtomicUsize,
     unannounced: AtomicBool,
     phases: Box<[AtomicU8]>,
+    meters: Box<[Meters]>,
+    /// What the times in the meters count from.
+    pub(super) epoch: Instant,
 }
 
 impl Link {
@@ -53,13 +58,38 @@ impl Link {
             phases: (0..slots)
                 .map(|_| AtomicU8::new(Phase::Closed as u8))
                 .collect(),
+            meters: (0..slots).map(|_| Meters::default()).collect(),
+            epoch: Instant::now(),
         }
     }
 
-    pub(crate) fn send(&self, command: Command) {
-        if let Command::Open(consumer, _) = &command {
-            self.set_phase(consumer.slot, Phase::Idle);
+    pub(crate) fn slots(&self) -> usize {
+        self.phases.len()
+    }
+
+    pub(crate) fn meters(&self, slot: usize) -> Option<&Meters> {
+        self.meters.get(slot)
+    }
+
+    /// `now`, as the meters count time.
+    pub(crate) fn elapsed(&self, now: Instant) -> Duration {
+        now.saturating_duration_since(self.epoch)
+    }
+
+    /// Hands over a connection for a slot that the cyclic side has let go of.
+    pub(crate) fn open(&self, consumer: ConsumerSpec, stream: StreamSpec, now: Instant) {
+        if let Some(meters) = self.meters(consumer.slot) {
+            meters.restart(self.elapsed(now));
         }
+        self.set_phase(consumer.slot, Phase::Idle);
+        self.send(Command::Open(consumer, stream));
+    }
+
+    pub(crate) fn close(&self, slot: usize) {
+        self.send(Command::Close(slot));
+    }
+
+    fn send(&self, command: Command) {
         let queued = self.commands.push(command);
         debug_assert!(
             queued.is_ok(),

@@ -2,6 +2,7 @@
 
 mod consumer;
 mod link;
+mod meter;
 mod stream;
 
 use std::net::Ipv4Addr;
@@ -10,9 +11,11 @@ use std::time::Instant;
 
 use consumer::Consumer;
 pub(crate) use consumer::{ConsumerSpec, Role};
-pub(crate) use link::{Command, Link, Phase};
+use link::Command;
+pub(crate) use link::{Link, Phase};
 use stream::Stream;
-pub(crate) use stream::StreamSpec;
+pub use stream::Trigger;
+pub(crate) use stream::{Envelope, StreamSpec};
 
 use crate::packet::IoPacket;
 use crate::{Connections, ProcessImage, ReleaseReason};
@@ -30,6 +33,8 @@ pub(crate) struct Cyclic {
     link: Arc<Link>,
     consumers: Vec<Consumer>,
     streams: Vec<Stream>,
+    /// A buffer for each stream that may yet start.
+    spare_buffers: Vec<Vec<u8>>,
     packet: Vec<u8>,
     ended: bool,
 }
@@ -37,12 +42,14 @@ pub(crate) struct Cyclic {
 impl Cyclic {
     pub(crate) fn new(connections: &Connections) -> Self {
         let image = Arc::clone(connections.image());
-        let slots = connections.limits().io_connections;
+        let slots = connections.link().slots();
+        let buffer = || Vec::with_capacity(longest_datagram(&*image));
         Self {
             link: Arc::clone(connections.link()),
             consumers: Vec::with_capacity(slots),
             streams: Vec::with_capacity(slots),
-            packet: Vec::with_capacity(longest_datagram(&*image)),
+            spare_buffers: (0..slots).map(|_| buffer()).collect(),
+            packet: buffer(),
             image,
             ended: false,
         }
@@ -58,7 +65,8 @@ impl Cyclic {
             match command {
                 Command::Open(consumer, stream) => {
                     if self.streams.iter().all(|it| it.spec.key != stream.key) {
-                        self.streams.push(Stream::new(stream, now));
+                        let buffer = self.spare_buffers.pop().unwrap_or_default();
+                        self.streams.push(Stream::new(stream, buffer, now));
                     }
                     self.consumers
                         .push(Consumer::new(consumer, stream.key, stream.input.instance));
@@ -77,7 +85,7 @@ impl Cyclic {
         let mut consumers = self.consumers.iter_mut();
         if let Some(consumer) = consumers.find(|it| it.spec.id == packet.id && it.spec.peer == from)
         {
-            consumer.receive(&packet, &*self.image, now);
+            consumer.receive(&packet, &*self.image, &self.link, now);
             let phase = if consumer.is_running() {
                 Phase::Running
             } else {
@@ -89,16 +97,44 @@ impl Cyclic {
 
     /// Times connections out. Every datagram that arrived before `now` must have been received.
     pub(crate) fn expire(&mut self, now: Instant) {
-        self.end(ReleaseReason::TimedOut, |it| {
-            it.spec.watchdog.deadline() <= now
-        });
+        let is_late = |it: &Consumer| it.spec.watchdog.deadline() <= now;
+        let is_late_owner = |it: &&Consumer| is_late(it) && it.spec.role.output().is_some();
+        // An owner learns that its output is lost only by its input stopping, so a shared stream stops too.
+        while let Some(stream) = self
+            .consumers
+            .iter()
+            .find(is_late_owner)
+            .map(|it| it.stream)
+        {
+            while let Some(index) = self
+                .consumers
+                .iter()
+                .position(|it| it.stream == stream && is_late(it))
+            {
+                self.remove(index, ReleaseReason::TimedOut);
+            }
+            self.end(ReleaseReason::Closed, |it| it.stream == stream);
+            self.drop_orphans();
+        }
+        self.end(ReleaseReason::TimedOut, is_late);
     }
 
-    /// The next datagram that is due, with its stream's addresses.
-    pub(crate) fn poll_transmit(&mut self, now: Instant) -> Option<(&StreamSpec, &[u8])> {
-        let stream = self.streams.iter_mut().find(|stream| stream.due <= now)?;
-        stream.produce(&*self.image, now, &mut self.packet);
-        Some((&stream.spec, &self.packet))
+    /// The next datagram that is due.
+    pub(crate) fn poll_transmit(&mut self, now: Instant) -> Option<(Envelope, &[u8])> {
+        let spec = self
+            .streams
+            .iter_mut()
+            .filter(|it| it.due <= now)
+            .find_map(|stream| {
+                let produced = stream.produce(&*self.image, now, self.link.epoch, &mut self.packet);
+                produced.then_some(stream.spec)
+            })?;
+        let expected = (spec.trigger == Trigger::Cyclic).then_some(spec.interval);
+        let consumers = self.consumers.iter().filter(|it| it.stream == spec.key);
+        for meters in consumers.filter_map(|it| self.link.meters(it.spec.slot)) {
+            meters.sent.record(self.link.elapsed(now), expected);
+        }
+        Some((spec.envelope, &self.packet))
     }
 
     pub(crate) fn next_watchdog(&self) -> Option<Instant> {
@@ -145,8 +181,11 @@ impl Cyclic {
         {
             self.remove(index, ReleaseReason::Closed);
         }
-        self.streams
-            .retain(|stream| self.consumers.iter().any(|it| it.stream == stream.spec.key));
+        let is_unused =
+            |stream: &mut Stream| self.consumers.iter().all(|it| it.stream != stream.spec.key);
+        for stream in self.streams.extract_if(.., is_unused) {
+            self.spare_buffers.push(stream.last_data);
+        }
     }
 
     fn has_leader(&self, input: u32) -> bool {

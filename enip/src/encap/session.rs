@@ -1,6 +1,6 @@
 //! The conversation on one TCP connection.
 
-use std::net::SocketAddrV4;
+use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -34,6 +34,8 @@ pub(crate) struct Session<H> {
     handler: Arc<H>,
     peer: SocketAddrV4,
     local: SocketAddrV4,
+    /// The network mask of `local`, for a driver that knows it to set.
+    pub(crate) mask: Ipv4Addr,
     handle: Option<u32>,
     may_write: bool,
     /// The device's count of resets when the client connected.
@@ -60,6 +62,7 @@ impl<H: MessageHandler> Session<H> {
             handler,
             peer,
             local,
+            mask: Ipv4Addr::UNSPECIFIED,
             handle: None,
             last_heard: now,
             next_review,
@@ -148,7 +151,7 @@ impl<H: MessageHandler> Session<H> {
             Outcome::UnsupportedProtocol
         } else if self.is_registered() {
             Outcome::InvalidCommand
-        } else if let Some(handle) = self.connections.table().register() {
+        } else if let Some(handle) = self.connections.register(*self.peer.ip(), self.last_heard) {
             self.handle = Some(handle);
             header.session = handle;
             Outcome::Success
@@ -177,6 +180,7 @@ impl<H: MessageHandler> Session<H> {
             .ok_or(Outcome::IncorrectData)?;
         let mut context = Context::new(self.peer, self.local, now);
         context.session = header.session;
+        context.mask = self.mask;
         context.may_write = self.may_write;
         context.request_addresses = request.sockets;
         self.item.clear();

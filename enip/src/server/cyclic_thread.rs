@@ -12,7 +12,7 @@ use std::time::Instant;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
-use super::sockets::{ipv4, send_from};
+use super::sockets::{ipv4, send};
 use crate::cyclic::Cyclic;
 
 /// Datagrams read before production gets its turn again.
@@ -119,9 +119,9 @@ impl Worker {
                 self.cyclic.expire(heard_until);
             }
             let now = Instant::now();
-            while let Some((stream, datagram)) = self.cyclic.poll_transmit(now) {
+            while let Some((envelope, datagram)) = self.cyclic.poll_transmit(now) {
                 // A packet that cannot be sent is a lost packet: the scanner's watchdog judges that.
-                let _ = send_from(&self.socket, stream.source, stream.destination, datagram);
+                let _ = send(&self.socket, envelope, datagram);
             }
             if self.cyclic.take_ended() {
                 // The socket does not block; if it is full, the runtime wakes anyway.

@@ -106,7 +106,7 @@ impl Server {
             interface,
             io,
             io_local,
-        } = Sockets::bind(config)?;
+        } = Sockets::bind(config, connections.marking().explicit)?;
         connections.set_io_port(io_local.port());
         let listener = TcpListener::from_std(listener)?;
         let (ended, notifier) = UnixDatagram::pair()?;
@@ -123,6 +123,7 @@ impl Server {
             let listener = udp::Listener {
                 socket,
                 replies: Arc::clone(&replies),
+                connections: connections.clone(),
                 local,
                 interface,
             };
@@ -139,9 +140,9 @@ impl Server {
         let mut main_task = JoinSet::new();
         main_task.spawn(async move {
             tokio::select! {
-                () = tcp::serve(listener, &node, &mut tasks) => {}
+                () = tcp::serve(&listener, &node, &mut tasks) => {}
                 () = node.reap(ended) => {}
-                () = node.follow_resets() => {}
+                () = node.follow_settings(&listener) => {}
                 _ = stopped => {}
             }
             tasks.shutdown().await;
@@ -189,10 +190,14 @@ impl<H> Node<H> {
         }
     }
 
-    /// Hands the closes of a reset to the cyclic thread, whoever asked for it.
-    async fn follow_resets(&self) {
+    /// Keeps the listener's mark current, and hands the closes of a reset to the cyclic thread.
+    async fn follow_settings(&self, listener: &TcpListener) {
         let mut changes = self.connections.watch();
+        changes.mark_changed();
         while changes.changed().await.is_ok() {
+            if let Err(error) = sockets::mark(listener, self.connections.marking().explicit) {
+                tracing::warn!("cannot set the DSCP of EtherNet/IP sessions: {error}");
+            }
             self.signals.wake_thread();
         }
     }

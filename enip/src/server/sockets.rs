@@ -10,6 +10,8 @@ use nix::{ifaddrs, libc, net::if_::if_nametoindex};
 use socket2::{Domain, MsgHdr, SockRef, Socket, Type};
 
 use super::{BindError, ServerConfig};
+use crate::Marking;
+use crate::cyclic::Envelope;
 
 const BACKLOG: i32 = 128;
 /// A free TCP port may be taken for UDP; with port 0 another is then tried.
@@ -32,8 +34,8 @@ pub(super) struct Sockets {
 }
 
 impl Sockets {
-    pub(super) fn bind(config: ServerConfig) -> Result<Self, BindError> {
-        let mut bound = Self::bind_once(config);
+    pub(super) fn bind(config: ServerConfig, dscp: u8) -> Result<Self, BindError> {
+        let mut bound = Self::bind_once(config, dscp);
         for _ in 1..PORT_ATTEMPTS {
             if config.port == 0
                 && matches!(
@@ -44,15 +46,21 @@ impl Sockets {
                     })
                 )
             {
-                bound = Self::bind_once(config);
+                bound = Self::bind_once(config, dscp);
             }
         }
         bound
     }
 
-    fn bind_once(config: ServerConfig) -> Result<Self, BindError> {
+    fn bind_once(config: ServerConfig, dscp: u8) -> Result<Self, BindError> {
         let at = |port| SocketAddrV4::new(config.address, port);
         let (listener, local) = bind(SESSIONS, at(config.port), Type::STREAM, true)?;
+        mark(&listener, dscp)?;
+        listener.listen(BACKLOG).map_err(|cause| BindError::Port {
+            role: SESSIONS,
+            address: local,
+            cause,
+        })?;
         let (discovery, _) = bind(DISCOVERY, local, Type::DGRAM, false)?;
         let (io, io_local) = bind(CYCLIC_IO, at(config.io_port), Type::DGRAM, false)?;
 
@@ -97,9 +105,6 @@ fn bind(
             setsockopt(&socket, sockopt::Ipv4PacketInfo, &true)?;
         }
         socket.bind(&address.into())?;
-        if kind == Type::STREAM {
-            socket.listen(BACKLOG)?;
-        }
         let bound = socket.local_addr()?.as_socket_ipv4().unwrap_or(address);
         Ok((socket, bound))
     };
@@ -113,6 +118,7 @@ fn bind(
 #[derive(Debug, Clone, Copy)]
 struct Subnet {
     interface: u32,
+    mask: Ipv4Addr,
     broadcast: Option<Ipv4Addr>,
 }
 
@@ -129,6 +135,7 @@ fn subnet_of(address: Ipv4Addr) -> io::Result<Option<Subnet>> {
             own == address,
             Subnet {
                 interface,
+                mask,
                 broadcast,
             },
         ))
@@ -145,26 +152,62 @@ pub(super) fn ipv4(address: SocketAddr) -> Option<SocketAddrV4> {
     }
 }
 
-/// Sends a datagram from `source`, whichever address the socket is bound to, without allocating.
-pub(super) fn send_from(
-    socket: &impl AsFd,
-    source: Ipv4Addr,
-    destination: SocketAddrV4,
-    datagram: &[u8],
-) -> io::Result<usize> {
-    const SIZE: usize = size_of::<libc::cmsghdr>() + size_of::<libc::in_pktinfo>();
+/// The network mask of one of this host's addresses.
+pub(super) fn mask_of(address: Ipv4Addr) -> Option<Ipv4Addr> {
+    Some(subnet_of(address).ok()??.mask)
+}
+
+/// The DSCP is the upper six bits of the type-of-service byte.
+fn type_of_service(dscp: u8) -> u8 {
+    (dscp & Marking::MAX) << 2
+}
+
+/// Marks what a socket sends. A listener marks its handshakes, and passes the mark on to its clients.
+pub(super) fn mark(socket: &impl AsFd, dscp: u8) -> io::Result<()> {
+    SockRef::from(socket).set_tos_v4(type_of_service(dscp).into())
+}
+
+/// Room for three control messages, none longer than `IP_PKTINFO`.
+type Control = ArrayVec<
+    u8,
+    {
+        3 * (size_of::<libc::cmsghdr>() + size_of::<libc::in_pktinfo>())
+            .next_multiple_of(size_of::<usize>())
+    },
+>;
+
+/// Appends a control message, laid out here because nix allocates to build one.
+fn push_control(control: &mut Control, kind: libc::c_int, data: &[u8]) {
+    let length = size_of::<libc::cmsghdr>() + data.len();
+    control.extend(length.to_ne_bytes());
+    control.extend(libc::IPPROTO_IP.to_ne_bytes());
+    control.extend(kind.to_ne_bytes());
+    control.extend(data.iter().copied());
+    control.extend((length..length.next_multiple_of(size_of::<usize>())).map(|_| 0));
+}
+
+/// Sends a datagram as its envelope says, whichever address the socket is bound to, without allocating.
+///
+/// Linux sends a multicast through the interface that has the source address, whatever the routes.
+pub(super) fn send(socket: &impl AsFd, envelope: Envelope, datagram: &[u8]) -> io::Result<usize> {
     const ANY_INTERFACE: [u8; 4] = [0; 4];
-    // An IP_PKTINFO control message, laid out here because nix allocates to build one.
-    let fields: [&[u8]; 6] = [
-        &SIZE.to_ne_bytes(),
-        &libc::IPPROTO_IP.to_ne_bytes(),
-        &libc::IP_PKTINFO.to_ne_bytes(),
-        &ANY_INTERFACE,
-        &source.octets(),
-        &Ipv4Addr::UNSPECIFIED.octets(),
+    let int = |value: u8| libc::c_int::from(value).to_ne_bytes();
+    let addresses = [
+        ANY_INTERFACE,
+        envelope.source.octets(),
+        Ipv4Addr::UNSPECIFIED.octets(),
     ];
-    let control: ArrayVec<u8, SIZE> = fields.into_iter().flatten().copied().collect();
-    let (destination, buffers) = (destination.into(), [IoSlice::new(datagram)]);
+    let mut control = Control::new();
+    push_control(&mut control, libc::IP_PKTINFO, addresses.as_flattened());
+    push_control(
+        &mut control,
+        libc::IP_TOS,
+        &int(type_of_service(envelope.dscp)),
+    );
+    if let Some(ttl) = envelope.ttl {
+        push_control(&mut control, libc::IP_TTL, &int(ttl));
+    }
+    let (destination, buffers) = (envelope.destination.into(), [IoSlice::new(datagram)]);
     let message = MsgHdr::new()
         .with_addr(&destination)
         .with_buffers(&buffers)

@@ -15,17 +15,20 @@ use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::{Sleep, sleep, sleep_until};
 
 use super::Node;
-use super::sockets::ipv4;
+use super::sockets::{ipv4, mask_of};
+use crate::MessageHandler;
 use crate::connection::Settings;
 use crate::encap::{Flow, Framer, MAX_FRAME, Session};
-use crate::{Access, MessageHandler};
 
 /// Sockets beyond the session limit, so that a full device can still say that it is full.
 const SPARE_SOCKETS: usize = 16;
 /// Out of file descriptors, accepting again at once would spin.
 const ACCEPT_RETRY: Duration = Duration::from_millis(250);
 /// Finds dead peers even with the inactivity timeout turned off.
-const KEEPALIVE: TcpKeepalive = TcpKeepalive::new().with_time(Duration::from_secs(60));
+const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
+    .with_time(Duration::from_secs(60))
+    .with_interval(Duration::from_secs(10))
+    .with_retries(3);
 
 struct Client {
     task: AbortHandle,
@@ -34,7 +37,7 @@ struct Client {
 
 /// Accepts clients for ever, as tasks of `tasks`.
 pub(super) async fn serve<H: MessageHandler>(
-    listener: TcpListener,
+    listener: &TcpListener,
     node: &Arc<Node<H>>,
     tasks: &mut JoinSet<()>,
 ) {
@@ -53,7 +56,9 @@ pub(super) async fn serve<H: MessageHandler>(
                 continue;
             }
         };
-        if ipv4(peer).is_none_or(|peer| node.connections.access(*peer.ip()) == Access::Denied) {
+        if !ipv4(peer).is_some_and(|peer| node.connections.admits(*peer.ip(), Instant::now())) {
+            // A reset leaves no state behind. Should this fail, the socket still closes.
+            let _ = SockRef::from(&stream).set_linger(Some(Duration::ZERO));
             continue;
         }
         while tasks.try_join_next().is_some() {}
@@ -92,6 +97,7 @@ async fn converse<H: MessageHandler>(
     let (connections, handler) = (node.connections.clone(), Arc::clone(&node.handler));
     let mut changes = connections.watch();
     let mut session = Session::new(connections, handler, peer, local, Instant::now());
+    session.mask = mask_of(*local.ip()).unwrap_or(session.mask);
     let mut timer = pin!(sleep_until(session.next_deadline().into()));
     let mut framer = Framer::new();
     let mut replies = Vec::new();

@@ -12,9 +12,10 @@ use tokio::io::Interest;
 use tokio::net::UdpSocket;
 use tokio::time::sleep_until;
 
-use super::sockets::send_from;
-use crate::MessageHandler;
+use super::sockets::send;
+use crate::cyclic::Envelope;
 use crate::encap::{Discovery, Route};
+use crate::{Connections, MessageHandler};
 
 /// Every valid request is a bare header, so nothing is lost by cutting longer datagrams short.
 const BUFFER_SIZE: usize = 512;
@@ -25,6 +26,7 @@ pub(super) struct Listener {
     pub(super) socket: Arc<UdpSocket>,
     /// The socket on the server's own address.
     pub(super) replies: Arc<UdpSocket>,
+    pub(super) connections: Connections,
     pub(super) local: SocketAddrV4,
     /// Broadcasts from other interfaces than this one are not for this server.
     pub(super) interface: Option<u32>,
@@ -71,7 +73,13 @@ impl Listener {
     }
 
     fn send(&self, route: Route, reply: &[u8]) {
-        if let Err(error) = send_from(&self.replies, *route.local.ip(), route.peer, reply) {
+        let envelope = Envelope {
+            source: *route.local.ip(),
+            destination: route.peer,
+            dscp: self.connections.marking().explicit,
+            ttl: None,
+        };
+        if let Err(error) = send(&self.replies, envelope, reply) {
             tracing::debug!(peer = %route.peer, "cannot answer discovery: {error}");
         }
     }

@@ -24,7 +24,7 @@ fn grant_and_first_packet_are_laid_out_as_specified() {
         hex("ddccbbaa 0100 0100 78563412 10270000 10270000 0000")
     );
 
-    let (stream, packet) = bench
+    let (envelope, packet) = bench
         .cyclic
         .poll_transmit(bench.now + Duration::from_millis(10))
         .unwrap();
@@ -32,8 +32,8 @@ fn grant_and_first_packet_are_laid_out_as_specified() {
         packet,
         hex("0200 0280 0800 ddccbbaa 01000000 b100 0600 0100 00409c45")
     );
-    assert_eq!(stream.source, *LOCAL.ip());
-    assert_eq!(stream.destination.to_string(), "192.0.2.1:3333");
+    assert_eq!(envelope.source, *LOCAL.ip());
+    assert_eq!(envelope.destination.to_string(), "192.0.2.1:3333");
 }
 
 #[test]

@@ -40,7 +40,7 @@ const FAULTS: &[(Open, &[u16])] = &[
     ),
     (
         Open {
-            transport: 0x11,
+            transport: 0x21,
             ..OWNER
         },
         &[0x11D],
@@ -61,7 +61,7 @@ const FAULTS: &[(Open, &[u16])] = &[
     ),
     (
         Open {
-            t_to_o: 0x2806,
+            t_to_o: 0x6806,
             ..OWNER
         },
         &[0x124],
@@ -95,6 +95,7 @@ const FAULTS: &[(Open, &[u16])] = &[
         Open {
             o_to_t: 0,
             t_to_o: 0,
+            path: "2002 2401",
             ..OWNER
         },
         &[0x132],
