@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use anyhow::Context;
-use enip::Limits;
 
 use crate::cli::{EdsFlags, NodeFlags};
 use crate::config::Config;
@@ -19,7 +18,7 @@ pub(crate) fn run(flags: EdsFlags) -> anyhow::Result<()> {
     })?;
     let profile = config.profile.0;
     let identity = config.identity.apply(profile.identity(ANY_SERIAL))?;
-    let eds = profile.eds(&identity, &Limits::default());
+    let eds = profile.eds(&identity, &config.enip.limits());
     match io::stdout().write_all(eds.as_bytes()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write the EDS"),

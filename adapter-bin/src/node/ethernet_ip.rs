@@ -43,7 +43,7 @@ pub(super) async fn start(
         .reset(ScaleReset(Arc::clone(scale)))
         .build();
     router.register(CommandObject::new(instrument.clone()))?;
-    let eds = config.profile.0.eds(identity, &Limits::default());
+    let eds = config.profile.0.eds(identity, &config.enip.limits());
     router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     Ok(Server::bind(addresses, connections, Arc::new(router)).await?)
