@@ -1,18 +1,23 @@
 //! The Ethernet Link object (class 0xF6).
 
-use std::sync::Arc;
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use bytes::BufMut;
 use enip::cip::{GeneralStatus, Service, Status};
 
 use crate::{
-    network::{Link, Network, unreadable},
-    object::{Attribute, Call, Class, Object},
+    network::{Counters, Link, Network, unreadable},
+    object::{Answer, Attribute, Call, Class, Object},
     text,
 };
 
 const CLASS: u32 = 0xF6;
 const REVISION: u16 = 4;
+
+const GET_AND_CLEAR: Service = Service(0x4C);
 
 const SPEED: u16 = 1;
 const FLAGS: u16 = 2;
@@ -38,7 +43,50 @@ const ENABLED: u8 = 1;
 const DISABLED: u8 = 2;
 const MAX_LABEL: u8 = 64;
 
-pub(crate) struct EthernetLink(pub(crate) Arc<dyn Network>);
+/// Interfaces come and go, so beyond this many a baseline is forgotten.
+const MAX_BASELINES: usize = 64;
+
+pub(crate) struct EthernetLink {
+    network: Arc<dyn Network>,
+    /// What the host's counters read when they were last cleared, by interface. They are not ours
+    /// to reset.
+    baselines: Mutex<BTreeMap<String, Counters>>,
+}
+
+impl EthernetLink {
+    pub(crate) fn new(network: Arc<dyn Network>) -> Self {
+        Self {
+            network,
+            baselines: Mutex::default(),
+        }
+    }
+
+    /// One reading is both reported and made the baseline, so that a clear loses no count.
+    fn put_counters(&self, attribute: u16, clear: bool, call: &mut Call<'_>) -> Result<(), Status> {
+        let local = *call.context.local.ip();
+        let label = self.network.link(local).map_err(unreadable)?.label;
+        let mut baselines = self
+            .baselines
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let now = self.network.counters(local).map_err(unreadable)?;
+        if baselines.len() >= MAX_BASELINES && !baselines.contains_key(&label) {
+            baselines.pop_first();
+        }
+        let baseline = baselines.entry(label).or_default();
+        let (now, baseline): (&[u32], &mut [u32]) = match attribute {
+            INTERFACE_COUNTERS => (&now.interface, &mut baseline.interface),
+            _ => (&now.media, &mut baseline.media),
+        };
+        for (&now, baseline) in now.iter().zip(baseline) {
+            call.reply.put_u32_le(now.wrapping_sub(*baseline));
+            if clear {
+                *baseline = now;
+            }
+        }
+        Ok(())
+    }
+}
 
 impl Object for EthernetLink {
     fn class(&self) -> Class {
@@ -46,19 +94,18 @@ impl Object for EthernetLink {
             .attributes((SPEED..=CAPABILITY).map(Attribute::read_only))
             // Scanners expect Set here, so they are told "not settable", not "no such service".
             .services([Service::GET_ATTRIBUTES_ALL, Service::SET_ATTRIBUTE_SINGLE])
+            .services([GET_AND_CLEAR])
     }
 
     fn get(&self, attribute: u16, call: &mut Call<'_>) -> Result<(), Status> {
         let local = *call.context.local.ip();
-        let link = || self.0.link(local).map_err(unreadable);
-        let counters = || self.0.counters(local).map_err(unreadable);
+        let link = || self.network.link(local).map_err(unreadable);
         let reply = &mut *call.reply;
         match attribute {
             SPEED => reply.put_u32_le(link()?.speed_mbps),
             FLAGS => reply.put_u32_le(flags(&link()?)),
             PHYSICAL_ADDRESS => reply.put_slice(&link()?.mac),
-            INTERFACE_COUNTERS => put_counts(reply, &counters()?.interface),
-            MEDIA_COUNTERS => put_counts(reply, &counters()?.media),
+            INTERFACE_COUNTERS | MEDIA_COUNTERS => self.put_counters(attribute, false, call)?,
             CONTROL => put_control(reply, &link()?),
             TYPE => reply.put_u8(link()?.medium as u8),
             STATE | ADMIN_STATE => reply.put_u8(if link()?.enabled { ENABLED } else { DISABLED }),
@@ -71,6 +118,18 @@ impl Object for EthernetLink {
             _ => return Err(GeneralStatus::ATTRIBUTE_NOT_SUPPORTED.into()),
         }
         Ok(())
+    }
+
+    fn service(&self, _get_and_clear: Service, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
+        match call.attribute.and_then(|id| u16::try_from(id).ok()) {
+            Some(counters @ (INTERFACE_COUNTERS | MEDIA_COUNTERS)) => {
+                call.data.end()?;
+                self.put_counters(counters, true, call)?;
+                Ok(Answer::done())
+            }
+            Some(SPEED..=CAPABILITY) => Err(GeneralStatus::SERVICE_NOT_SUPPORTED.into()),
+            _ => Err(GeneralStatus::ATTRIBUTE_NOT_SUPPORTED.into()),
+        }
     }
 }
 
@@ -96,8 +155,4 @@ fn put_control(reply: &mut Vec<u8>, link: &Link) {
     };
     reply.put_u16_le(bits);
     reply.put_u16_le(forced_speed);
-}
-
-fn put_counts(reply: &mut Vec<u8>, counts: &[u32]) {
-    reply.extend(counts.iter().flat_map(|count| count.to_le_bytes()));
 }

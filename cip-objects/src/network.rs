@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
+mod manager;
 
 use std::{io, net::Ipv4Addr};
 
@@ -9,6 +10,7 @@ use enip::cip::{GeneralStatus, Status};
 
 #[cfg(target_os = "linux")]
 pub use linux::LinuxNetwork;
+pub use manager::{BadAddress, Change, Changing, Conflict, Manager, Report, StaticAddress};
 
 /// Reports on the interface that holds `local`, the address on which a request came in.
 ///
@@ -32,6 +34,12 @@ pub trait Network: Send + Sync + 'static {
     /// # Errors
     /// No interface holds `local`, or it cannot be read.
     fn counters(&self, local: Ipv4Addr) -> io::Result<Counters>;
+
+    /// Who changes the settings. Without one, which is the default, they are not settable.
+    /// The answer must always be of the same kind.
+    fn manager(&self) -> Option<&dyn Manager> {
+        None
+    }
 }
 
 /// The refusal for a failure of a [`Network`].

@@ -62,6 +62,8 @@ pub trait Object: Send + Sync + 'static {
 pub struct Call<'a> {
     /// The instance; 0 is the class.
     pub instance: u32,
+    /// The attribute that the path names, for a service that acts on one.
+    pub attribute: Option<u32>,
     /// The request's data.
     pub data: Data<'a>,
     /// Who asks, where and when.

@@ -136,6 +136,7 @@ impl Router {
         } = request;
         let mut call = Call {
             instance: path.instance,
+            attribute: path.attribute,
             data,
             context,
             reply,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 pub use stored::{Storage, StoredSettings};
 
 use crate::ResetKind;
+pub use crate::tcp_ip::Multicast;
 
 /// Every non-volatile attribute of the standard objects.
 ///
@@ -21,6 +22,8 @@ pub struct Settings {
     pub qos: Qos,
     /// TCP/IP attribute 13: the seconds of silence that close a TCP connection; 0 is never.
     pub inactivity_timeout: u16,
+    /// TCP/IP attributes 8 and 9.
+    pub multicast: Multicast,
 }
 
 impl Default for Settings {
@@ -28,6 +31,7 @@ impl Default for Settings {
         Self {
             qos: Qos::default(),
             inactivity_timeout: 120,
+            multicast: Multicast::default(),
         }
     }
 }
@@ -58,6 +62,9 @@ impl Settings {
         }
         if self.inactivity_timeout > Self::MAX_INACTIVITY_TIMEOUT {
             return Err(InvalidSetting("inactivity_timeout"));
+        }
+        if !self.multicast.is_valid() {
+            return Err(InvalidSetting("multicast"));
         }
         Ok(())
     }

@@ -1,5 +1,8 @@
 //! The TCP/IP Interface object (class 0xF5).
 
+mod managed;
+mod multicast;
+
 use std::sync::Arc;
 
 use bytes::BufMut;
@@ -8,9 +11,11 @@ use enip::{
     cip::{GeneralStatus, Service, Status},
 };
 
+pub use multicast::Multicast;
+
 use crate::{
     ResetKind,
-    network::{IpSettings, Network, unreadable},
+    network::{Change, IpSettings, Manager, Network, Report, unreadable},
     object::{Answer, Attribute, Call, Class, Object},
     settings::{Settings, StoredSettings},
     text,
@@ -26,21 +31,22 @@ const PHYSICAL_LINK: u16 = 4;
 const CONFIGURATION: u16 = 5;
 const HOST_NAME: u16 = 6;
 const SAFETY_NETWORK_NUMBER: Attribute = Attribute::absent(7, 6);
-const MULTICAST_TTL: Attribute = Attribute::absent(8, 1);
-const MULTICAST_CONFIGURATION: Attribute = Attribute::absent(9, 8);
-const SELECT_CONFLICT_DETECTION: Attribute = Attribute::absent(10, 1);
-const LAST_CONFLICT: Attribute = Attribute::absent(11, 35);
+const MULTICAST_TTL: u16 = 8;
+const MULTICAST_GROUPS: u16 = 9;
+const DETECT_CONFLICTS: u16 = 10;
+const LAST_CONFLICT: u16 = 11;
 const QUICK_CONNECT: Attribute = Attribute::absent(12, 1);
 const INACTIVITY_TIMEOUT: u16 = 13;
 
 const STATUS_CONFIGURED: u32 = 1;
-/// The host owns the interface: no BOOTP, DHCP, DNS or conflict detection here, and no setting.
-const NO_CAPABILITY: u32 = 0;
-const CONTROL_STATIC: u32 = 0;
+const MULTICAST_PENDING: u32 = 1 << 4;
+const CONFIGURATION_PENDING: u32 = 1 << 5;
+const CONFLICT_SEEN: u32 = 1 << 6;
+const CONFLICT_FAULT: u32 = 1 << 7;
+const CAN_BE_SET: u32 = 1 << 4;
+const CAN_DETECT_CONFLICTS: u32 = 1 << 7;
 /// Two words of path, to instance 1 of the Ethernet Link object.
 const LINK_PATH: [u8; 6] = [2, 0, 0x20, 0xF6, 0x24, 0x01];
-const MAX_DOMAIN: u8 = 48;
-const MAX_HOST_NAME: u8 = 64;
 
 pub(crate) struct TcpIpInterface {
     network: Arc<dyn Network>,
@@ -59,72 +65,159 @@ impl TcpIpInterface {
             connections,
             stored,
         };
-        object.apply_timeout();
+        object.apply_stored();
         object
+    }
+
+    fn apply_stored(&self) {
+        self.apply_timeout();
+        let multicast = self.stored.get().multicast;
+        self.connections.set_multicast(multicast.for_connections());
     }
 
     fn apply_timeout(&self) {
         let seconds = self.stored.get().inactivity_timeout;
         self.connections.set_inactivity_timeout(seconds);
     }
+
+    fn is_managed(&self) -> bool {
+        self.network.manager().is_some()
+    }
+
+    fn report(&self) -> Report {
+        let manager = self.network.manager();
+        manager.map(Manager::report).unwrap_or_default()
+    }
+
+    fn interface(&self, call: &Call<'_>) -> Result<IpSettings, Status> {
+        let local = *call.context.local.ip();
+        self.network.settings(local).map_err(unreadable)
+    }
+
+    fn status(&self) -> u32 {
+        let report = self.report();
+        let multicast = self.stored.get().multicast.for_connections();
+        STATUS_CONFIGURED
+            | (u32::from(multicast != self.connections.multicast()) * MULTICAST_PENDING)
+            | (u32::from(report.pending) * CONFIGURATION_PENDING)
+            | (u32::from(report.conflict_seen) * CONFLICT_SEEN)
+            | (u32::from(report.conflict_fault) * CONFLICT_FAULT)
+    }
+
+    fn store(&self, edit: impl FnOnce(&mut Settings) + Send + 'static) -> Answer<'_> {
+        Answer::later(async move {
+            self.stored.change(edit).await?;
+            self.apply_timeout();
+            Ok(Vec::new())
+        })
+    }
+
+    fn set_managed(&self, attribute: u16, call: &Call<'_>) -> Result<Answer<'_>, Status> {
+        let manager = self.network.manager();
+        let manager = manager.ok_or(GeneralStatus::ATTRIBUTE_NOT_SETTABLE)?;
+        let data = call.data;
+        let change = match attribute {
+            CONTROL => managed::control(data, manager.report().stored, &self.interface(call)?),
+            CONFIGURATION => managed::configuration(data, &self.interface(call)?),
+            HOST_NAME => managed::host_name(data),
+            DETECT_CONFLICTS => managed::detection(data),
+            LAST_CONFLICT => managed::last_conflict(data),
+            _ => Err(GeneralStatus::ATTRIBUTE_NOT_SETTABLE.into()),
+        }?;
+        if self.connections.has_io() && matches!(attribute, CONTROL | CONFIGURATION) {
+            return Err(GeneralStatus::DEVICE_STATE_CONFLICT.into());
+        }
+        Ok(Answer::later(async move {
+            manager.change(change).await.map(|()| Vec::new())
+        }))
+    }
 }
 
 impl Object for TcpIpInterface {
     fn class(&self) -> Class {
+        let (setting, detection) = if self.is_managed() {
+            (
+                Attribute::settable as fn(u16) -> Attribute,
+                [DETECT_CONFLICTS, LAST_CONFLICT].map(Attribute::settable),
+            )
+        } else {
+            (
+                Attribute::read_only as fn(u16) -> Attribute,
+                [
+                    Attribute::absent(DETECT_CONFLICTS, 1),
+                    Attribute::absent(LAST_CONFLICT, managed::CONFLICT_BYTES),
+                ],
+            )
+        };
         Class::new(CLASS, REVISION)
-            .attributes((STATUS..=HOST_NAME).map(Attribute::read_only))
             .attributes([
+                Attribute::read_only(STATUS),
+                Attribute::read_only(CAPABILITY),
+                setting(CONTROL),
+                Attribute::read_only(PHYSICAL_LINK),
+                setting(CONFIGURATION),
+                setting(HOST_NAME),
                 SAFETY_NETWORK_NUMBER,
-                MULTICAST_TTL,
-                MULTICAST_CONFIGURATION,
-                SELECT_CONFLICT_DETECTION,
-                LAST_CONFLICT,
-                QUICK_CONNECT,
-                Attribute::settable(INACTIVITY_TIMEOUT),
+                Attribute::settable(MULTICAST_TTL),
+                Attribute::settable(MULTICAST_GROUPS),
             ])
+            .attributes(detection)
+            .attributes([QUICK_CONNECT, Attribute::settable(INACTIVITY_TIMEOUT)])
             .services([Service::GET_ATTRIBUTES_ALL])
     }
 
     fn get(&self, attribute: u16, call: &mut Call<'_>) -> Result<(), Status> {
         let local = *call.context.local.ip();
-        let settings = || self.network.settings(local).map_err(unreadable);
+        let interface = || self.network.settings(local).map_err(unreadable);
         let reply = &mut *call.reply;
         match attribute {
-            STATUS => reply.put_u32_le(STATUS_CONFIGURED),
-            CAPABILITY => reply.put_u32_le(NO_CAPABILITY),
-            CONTROL => reply.put_u32_le(CONTROL_STATIC),
+            STATUS => reply.put_u32_le(self.status()),
+            CAPABILITY => {
+                reply
+                    .put_u32_le(u32::from(self.is_managed()) * (CAN_BE_SET | CAN_DETECT_CONFLICTS));
+            }
+            CONTROL => reply.put_u32_le(managed::CONTROL_STATIC),
             PHYSICAL_LINK => reply.put_slice(&LINK_PATH),
-            CONFIGURATION => put_configuration(reply, &settings()?),
-            HOST_NAME => text::put_padded_string(reply, &settings()?.host_name, MAX_HOST_NAME),
+            CONFIGURATION => managed::put_configuration(reply, &interface()?),
+            HOST_NAME => {
+                text::put_padded_string(reply, &interface()?.host_name, managed::MAX_HOST_NAME);
+            }
+            MULTICAST_TTL => reply.put_u8(self.stored.get().multicast.ttl),
+            MULTICAST_GROUPS => self.stored.get().multicast.put_groups(reply, &interface()?),
+            DETECT_CONFLICTS => reply.put_u8(self.report().detects_conflicts.into()),
+            LAST_CONFLICT => managed::put_conflict(reply, self.report().last_conflict),
             INACTIVITY_TIMEOUT => reply.put_u16_le(self.connections.inactivity_timeout()),
             _ => return Err(GeneralStatus::ATTRIBUTE_NOT_SUPPORTED.into()),
         }
         Ok(())
     }
 
-    fn set(&self, _timeout: u16, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
-        let seconds = u16::from_le_bytes(call.data.last()?);
-        if seconds > Settings::MAX_INACTIVITY_TIMEOUT {
-            return Err(GeneralStatus::INVALID_ATTRIBUTE_VALUE.into());
+    /// The store refuses a value that is out of range.
+    fn set(&self, attribute: u16, call: &mut Call<'_>) -> Result<Answer<'_>, Status> {
+        match attribute {
+            MULTICAST_TTL => {
+                let [ttl] = call.data.last()?;
+                Ok(self.store(move |settings| settings.multicast.ttl = ttl))
+            }
+            MULTICAST_GROUPS => {
+                let groups = multicast::parse_groups(call.data)?;
+                Ok(self.store(move |settings| settings.multicast.groups = groups))
+            }
+            INACTIVITY_TIMEOUT => {
+                let seconds = u16::from_le_bytes(call.data.last()?);
+                Ok(self.store(move |settings| settings.inactivity_timeout = seconds))
+            }
+            _ => self.set_managed(attribute, call),
         }
-        Ok(Answer::later(async move {
-            self.stored
-                .change(|settings| settings.inactivity_timeout = seconds)
-                .await?;
-            self.apply_timeout();
-            Ok(Vec::new())
-        }))
     }
 
-    fn reset(&self, _kind: ResetKind) {
-        self.apply_timeout();
+    fn reset(&self, kind: ResetKind) {
+        self.apply_stored();
+        if let Some(manager) = self.network.manager() {
+            drop(manager.change(match kind {
+                ResetKind::FactoryDefaults => Change::FactoryDefaults,
+                _ => Change::Restart,
+            }));
+        }
     }
-}
-
-fn put_configuration(reply: &mut Vec<u8>, settings: &IpSettings) {
-    let addresses = [settings.address, settings.mask, settings.gateway];
-    for address in addresses.into_iter().chain(settings.name_servers) {
-        reply.put_u32_le(address.to_bits());
-    }
-    text::put_padded_string(reply, &settings.domain, MAX_DOMAIN);
 }

@@ -73,7 +73,7 @@ impl RouterBuilder {
             Registered::new(AssemblyObject(connections.clone())),
             Registered::new(ConnectionManager(connections.clone())),
             Registered::new(TcpIpInterface::new(network.clone(), connections, settings)),
-            Registered::new(EthernetLink(network)),
+            Registered::new(EthernetLink::new(network)),
         ];
         let objects = standard.map(|object| (object.class.id, object)).into();
         Router {

@@ -8,7 +8,8 @@ fn tcp_ip_gives_all_thirteen_attributes() {
         "81 00 00 00  01000000 00000000 00000000 0200 20F62401",
         "0201A8C0 00FFFFFF 0101A8C0 3501A8C0 00000000 0500 706C616E74 00",
         "0600 7363616C6531",
-        &"00".repeat(6 + 1 + 8 + 1 + 35 + 1),
+        "000000000000  01  00 00 2000 2001C0EF",
+        &"00".repeat(1 + 35 + 1),
         "7800",
     ];
     Rig::new().expect("01 02 20 F5 24 01", &expected.concat());
@@ -50,6 +51,56 @@ fn the_link_gives_all_eleven_attributes() {
         "07000000  0100 0000  02 01 01  04 65746830  02000000 00",
     ];
     Rig::new().expect("01 02 20 F6 24 01", &expected.concat());
+}
+
+#[test]
+fn multicast_settings_are_pending_until_the_next_start() {
+    let rig = Rig::new();
+    rig.expect("10 03 20 F5 24 01 30 08 05", "90 00 00 00");
+    assert_eq!(rig.get(0xF5, 1, 1), hex("11000000"));
+    rig.expect("10 03 20 F5 24 01 30 08 01", "90 00 00 00");
+    assert_eq!(rig.get(0xF5, 1, 1), hex("01000000"));
+    rig.expect("10 03 20 F5 24 01 30 09 01 00 0200 FEFFFFEF", "90 00 00 00");
+    assert_eq!(rig.get(0xF5, 1, 9), hex("01 00 0200 FEFFFFEF"));
+    assert_eq!(rig.get(0xF5, 1, 1), hex("11000000"));
+    assert_eq!(rig.connections.multicast(), enip::Multicast::default());
+    rig.expect("10 03 20 F5 24 01 30 09 00 00 0000 00000000", "90 00 00 00");
+    assert_eq!(rig.get(0xF5, 1, 9), hex("00 00 2000 2001C0EF"));
+}
+
+#[test]
+fn bad_multicast_settings_change_nothing() {
+    let rig = Rig::new();
+    for attribute_and_value in [
+        "08 00",
+        "09 00 00 0100 00000000",
+        "09 02 00 0100 000001EF",
+        "09 01 01 0100 000001EF",
+        "09 01 00 0000 000001EF",
+        "09 01 00 0100 0100000A",
+        "09 01 00 0100 FB0000E0",
+        "09 01 00 0300 FEFFFFEF",
+        "09 01 00 FFFF FFFFFFFF",
+    ] {
+        let request = format!("10 03 20 F5 24 01 30 {attribute_and_value}");
+        rig.expect(&request, "90 00 09 00");
+    }
+    assert_eq!(rig.get(0xF5, 1, 1), hex("01000000"));
+}
+
+#[test]
+fn get_and_clear_zeroes_the_counters_that_it_gave() {
+    let rig = Rig::new();
+    rig.expect("4C 03 20 F6 24 01 30 04 01", "CC 00 15 00");
+    rig.expect("4C 03 20 F6 24 01 30 03", "CC 00 08 00");
+    rig.expect("4C 03 20 F6 24 01 30 63", "CC 00 14 00");
+    rig.expect("4C 03 20 F6 24 00 30 04", "CC 00 08 00");
+    let counts = format!("CC 00 00 00 04030201 {}", "00000000".repeat(10));
+    rig.expect("4C 03 20 F6 24 01 30 04", &counts);
+    assert_eq!(rig.get(0xF6, 1, 4), [0; 44]);
+    let counts = format!("CC 00 00 00 {} 07000000", "00000000".repeat(11));
+    rig.expect("4C 03 20 F6 24 01 30 05", &counts);
+    assert_eq!(rig.get(0xF6, 1, 5), [0; 48]);
 }
 
 #[test]

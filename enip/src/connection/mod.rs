@@ -249,6 +249,11 @@ impl Connections {
         self.current().io.owned().next().is_some()
     }
 
+    /// Whether any class 1 connection is open, which [`IoState::Faulted`] does not tell.
+    pub fn has_io(&self) -> bool {
+        self.current().io.origins().next().is_some()
+    }
+
     /// The state of cyclic I/O.
     pub fn io_state(&self) -> IoState {
         self.current().io.state()
