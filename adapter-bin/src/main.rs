@@ -4,6 +4,7 @@ mod cli;
 mod config;
 mod eds;
 mod logging;
+mod network;
 mod node;
 mod replay;
 mod scale;

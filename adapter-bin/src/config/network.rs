@@ -10,6 +10,8 @@ use super::allow::{AllowLists, PeerList};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct NetworkConfig {
     pub(crate) bind: Ipv4Addr,
+    pub(crate) manage: bool,
+    pub(crate) interface: Option<String>,
     allow: PeerList,
     allow_write: PeerList,
 }
@@ -18,6 +20,8 @@ impl Default for NetworkConfig {
     fn default() -> Self {
         Self {
             bind: Ipv4Addr::UNSPECIFIED,
+            manage: false,
+            interface: None,
             allow: PeerList::default(),
             allow_write: PeerList::default(),
         }

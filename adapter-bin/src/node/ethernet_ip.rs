@@ -3,7 +3,6 @@
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
-use cip_objects::network::LinuxNetwork;
 use cip_objects::settings::Settings;
 use cip_objects::{CommandObject, Condition, FileObject, Reset, ResetKind, Router};
 use enip::cip::{GeneralStatus, Identity, Status};
@@ -15,11 +14,13 @@ use weigh_engine::{Command, Fault, Origin, Refusal, Snapshot};
 
 use crate::config::Config;
 use crate::config::allow::AllowLists;
+use crate::network::NodeNetwork;
 use crate::store::{Directory, cip_settings};
 
 pub(super) async fn start(
     config: &Config,
     directory: &Arc<Directory>,
+    network: &NodeNetwork,
     identity: &Identity,
     instrument: &Dad143,
     scale: &Arc<dyn ScaleLink>,
@@ -38,7 +39,7 @@ pub(super) async fn start(
             condition(&snapshot, configured)
         }
     };
-    let mut router = Router::builder(&connections, health, LinuxNetwork::new())
+    let mut router = Router::builder(&connections, health, network.clone())
         .settings(stored)
         .reset(ScaleReset(Arc::clone(scale)))
         .build();

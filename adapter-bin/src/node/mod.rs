@@ -17,6 +17,7 @@ use tracing::{info, warn};
 use weigh_engine::{Scale, ScaleConfig};
 
 use crate::config::Config;
+use crate::network::NodeNetwork;
 use crate::scale::ScaleThread;
 use crate::source::{self, SimulatorControls};
 use crate::store::{Directory, ScaleStore, serial_number};
@@ -61,7 +62,9 @@ async fn serve(
     let mut terminate = signal(SignalKind::terminate())?;
 
     let instrument = Dad143::new(Arc::clone(&scale), &identity);
-    let adapter = ethernet_ip::start(config, directory, &identity, &instrument, &scale).await?;
+    let network = NodeNetwork::start(config, directory)?;
+    let adapter =
+        ethernet_ip::start(config, directory, &network, &identity, &instrument, &scale).await?;
     let modbus_listener = modbus::listen(config).await?;
     let http = config.http.listen;
     let http_listener = TcpListener::bind(http).await.with_context(|| {

@@ -10,6 +10,7 @@ mod serial;
 mod tests;
 
 pub(crate) use cip::cip_settings;
-pub(crate) use directory::Directory;
+pub(crate) use directory::{Directory, Loaded};
+pub(crate) use record::Record;
 pub(crate) use scale::ScaleStore;
 pub(crate) use serial::serial_number;
