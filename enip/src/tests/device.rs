@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::pin::pin;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::task::{self, Poll, Waker};
 use std::time::{Duration, Instant};
@@ -29,8 +29,8 @@ pub(super) enum Event {
     Release(ReleaseReason),
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Image(Mutex<Vec<Event>>);
+#[derive(Debug)]
+pub(super) struct Image(Mutex<Vec<Event>>, AtomicU32);
 
 impl ProcessImage for Image {
     fn assemblies(&self) -> &[Assembly] {
@@ -38,7 +38,7 @@ impl ProcessImage for Image {
     }
 
     fn read(&self, _: u32, data: &mut [u8]) {
-        data.copy_from_slice(&hex("00409c45"));
+        data.copy_from_slice(&self.1.load(Ordering::Relaxed).to_le_bytes());
     }
 
     fn write(&self, _: u32, data: &[u8], source: WriteSource) {
@@ -71,13 +71,20 @@ impl Device {
             serial: 0x0A0B_0C0D,
             name: "Scale".into(),
         };
-        let image = Arc::new(Image::default());
+        let image = Arc::new(Image(
+            Mutex::new(Vec::with_capacity(64)),
+            5000_f32.to_bits().into(),
+        ));
         let connections = Connections::new(identity, image.clone(), limits);
         Arc::new(Self {
             connections,
             image,
             served: AtomicU8::new(1),
         })
+    }
+
+    pub(super) fn set_input(&self, value: u32) {
+        self.image.1.store(value, Ordering::Relaxed);
     }
 
     pub(super) fn take_events(&self) -> Vec<Event> {
@@ -138,13 +145,14 @@ impl Bench {
     }
 
     pub(super) fn connect(&self, peer: SocketAddrV4) -> Client {
-        let session = Session::new(
+        let mut session = Session::new(
             self.device.connections.clone(),
             self.device.clone(),
             peer,
             LOCAL,
             self.now,
         );
+        session.mask = Ipv4Addr::new(255, 255, 255, 0);
         Client {
             session,
             handle: 0,
@@ -193,6 +201,18 @@ impl Bench {
     pub(super) fn open(&mut self, client: &mut Client, open: Open) -> u32 {
         let reply = self.ask(client, &open.request());
         assert_eq!(reply[..4], hex("d400 0000"), "{reply:02x?}");
+        u32_at(&reply, 4)
+    }
+
+    /// As `open`, but the cyclic side has yet to hear of it.
+    pub(super) fn open_unapplied(&self, client: &Client, open: Open) -> u32 {
+        let (message, mut reply) = (open.request(), Vec::new());
+        let mut context = Context::new(PLC, LOCAL, self.now);
+        context.session = client.handle;
+        self.device
+            .connections
+            .forward_open(&Request::parse(&message).unwrap(), &mut context, &mut reply)
+            .unwrap();
         u32_at(&reply, 4)
     }
 

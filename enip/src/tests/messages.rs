@@ -33,28 +33,22 @@ pub(super) fn frame(command: u16, session: u32, data: &[u8]) -> Vec<u8> {
 }
 
 pub(super) fn unconnected(session: u32, message: &[u8]) -> Vec<u8> {
+    unconnected_with_items(session, message, &[])
+}
+
+pub(super) fn unconnected_with_items(session: u32, message: &[u8], items: &[&str]) -> Vec<u8> {
+    let head = format!("00000000 0000 {:02x}00 0000 0000 b200", 2 + items.len());
     frame(
         0x6F,
         session,
-        &[hex("00000000 0000 0200 0000 0000 b200"), sized(message)].concat(),
+        &[hex(&head), sized(message), hex(&items.concat())].concat(),
     )
 }
 
 /// An unconnected request that asks for cyclic data on `port`.
 pub(super) fn unconnected_with_port(session: u32, message: &[u8], port: u16) -> Vec<u8> {
-    let item = hex(&format!(
-        "0180 1000 0002 {port:04x} 00000000 0000000000000000"
-    ));
-    frame(
-        0x6F,
-        session,
-        &[
-            hex("00000000 0000 0300 0000 0000 b200"),
-            sized(message),
-            item,
-        ]
-        .concat(),
-    )
+    let item = format!("0180 1000 0002 {port:04x} 00000000 0000000000000000");
+    unconnected_with_items(session, message, &[&item])
 }
 
 pub(super) fn connected(session: u32, id: u32, count: u16, message: &[u8]) -> Vec<u8> {

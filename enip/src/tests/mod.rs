@@ -3,9 +3,14 @@
 mod class1;
 mod class3;
 mod device;
+mod diagnostics;
 mod encapsulation;
 mod loopback;
 mod messages;
+mod multicast;
 mod paths;
+mod production;
 mod properties;
+mod recovery;
 mod refusals;
+mod requests;
