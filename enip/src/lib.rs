@@ -9,6 +9,8 @@ mod handler;
 mod image;
 mod limits;
 mod packet;
+#[cfg(feature = "scanner")]
+pub mod scanner;
 mod server;
 mod settings;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use bytes::BufMut;
 use super::{GeneralStatus, Path, Status};
 use crate::wire::counted_words;
 
-const REPLY_BIT: u8 = 0x80;
+pub(crate) const REPLY_BIT: u8 = 0x80;
 
 /// A service code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,8 +1,8 @@
 //! CIP messages: services, statuses, paths and identity. No input makes a parser panic.
 
 mod identity;
-mod message;
-mod path;
+pub(crate) mod message;
+pub(crate) mod path;
 mod status;
 
 pub use identity::{ElectronicKey, Identity, IdentityState, KeyMismatch, Revision};
