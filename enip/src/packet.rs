@@ -39,7 +39,7 @@ impl<'a> Packet<'a> {
         Some(all_consuming(Self::items).parse(input).ok()?.1)
     }
 
-    fn items(input: &'a [u8]) -> Parsed<'a, Self> {
+    pub(crate) fn items(input: &'a [u8]) -> Parsed<'a, Self> {
         let (mut rest, (count, address, data)) = (le_u16, item, item).parse(input)?;
         let mut sockets = SocketAddresses::default();
         for _ in 0..count.checked_sub(LEADING_ITEMS).ok_or(MALFORMED)? {

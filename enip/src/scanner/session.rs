@@ -15,6 +15,7 @@ use crate::{IO_PORT, SocketAddresses};
 const REGISTRATION: [u8; 4] = [1, 0, 0, 0];
 /// The interface handle and the timeout, which lead every packet.
 const PACKET_PREFIX: [u8; 6] = [0; 6];
+const SOCKET_ITEM_SIZE: usize = 20;
 
 /// A class 3 connection, for [`Session::request_connected`].
 #[derive(Debug)]
@@ -153,10 +154,16 @@ impl Session {
         let handle = reply.session;
         let data = reply.into_data()?;
         echoed("the session handle", &self.handle, &handle)?;
-        let packet = data
-            .get(PACKET_PREFIX.len()..)
-            .and_then(Packet::parse)
-            .ok_or_else(|| malformed("an item list", &data))?;
+        // OpENer's refusals end in the request's socket address item, which they do not count.
+        let stray = if request.sockets == SocketAddresses::default() {
+            0
+        } else {
+            SOCKET_ITEM_SIZE
+        };
+        let packet = match data.get(PACKET_PREFIX.len()..).map(Packet::items) {
+            Some(Ok((rest, packet))) if rest.is_empty() || rest.len() == stray => packet,
+            _ => return Err(malformed("an item list", &data)),
+        };
         echoed(
             "the address item",
             &(request.address.0, address),
