@@ -1,5 +1,6 @@
 """Our own black-box suite, enip-conformance, against the real node."""
 
+import os
 import subprocess
 from xml.etree import ElementTree
 
@@ -21,9 +22,9 @@ PARTS = [
 
 
 @pytest.fixture
-def suite(binary):
+def suite():
     def run(*arguments):
-        command = [binary.with_name("enip-conformance"), *arguments]
+        command = [os.environ["CONFORMANCE_BIN"], *arguments]
         return subprocess.run(command, capture_output=True, text=True, check=False)
 
     return run
