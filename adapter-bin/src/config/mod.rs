@@ -7,6 +7,7 @@ mod identity;
 mod modbus;
 mod names;
 mod network;
+mod realtime;
 mod service;
 
 use std::env;
@@ -23,6 +24,7 @@ pub(crate) use identity::IdentityConfig;
 use modbus::ModbusConfig;
 pub(crate) use names::{ProfileName, SourceName};
 use network::NetworkConfig;
+pub(crate) use realtime::RealtimeConfig;
 use service::ServiceConfig;
 
 const MAX_FILE_MEBIBYTES: u64 = 1;
@@ -39,6 +41,7 @@ pub(crate) struct Config {
     pub(crate) modbus: ModbusConfig,
     pub(crate) service: ServiceConfig,
     pub(crate) http: HttpConfig,
+    pub(crate) realtime: RealtimeConfig,
 }
 
 impl Config {

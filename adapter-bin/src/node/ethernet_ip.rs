@@ -12,6 +12,7 @@ use instruments::{EDS_REVISION, ScaleLink, execute};
 use tracing::info;
 use weigh_engine::{Command, Fault, Origin, Refusal, Snapshot};
 
+use super::realtime::{self, Role};
 use crate::config::Config;
 use crate::config::allow::AllowLists;
 use crate::network::NodeNetwork;
@@ -47,7 +48,13 @@ pub(super) async fn start(
     let eds = config.profile.0.eds(identity, &config.enip.limits());
     router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
-    Ok(Server::bind(addresses, connections, Arc::new(router)).await?)
+    let (timing, scale) = (config.realtime, Arc::clone(scale));
+    let prepare = move || {
+        // A thread's first snapshot allocates, so it must not fall into a cycle.
+        scale.snapshot();
+        realtime::enter(timing, Role::Cyclic);
+    };
+    Ok(Server::bind_with(addresses, connections, Arc::new(router), prepare).await?)
 }
 
 fn access(lists: &AllowLists, peer: IpAddr) -> Access {

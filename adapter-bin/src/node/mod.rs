@@ -3,6 +3,7 @@
 mod banner;
 mod ethernet_ip;
 mod modbus;
+mod realtime;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -43,7 +44,9 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     scale_config.rate = source.rate();
     scale_config.factory = profile.dictionary().factory_settings();
     let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;
-    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, store)?;
+    let timing = config.realtime;
+    let on_start = move || realtime::enter(timing, realtime::Role::Scale);
+    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, store, on_start)?;
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
@@ -78,6 +81,7 @@ async fn serve(
         warn!("the service port is not supported; nothing listens on {address}");
     }
 
+    realtime::lock_memory(config.realtime);
     banner::Banner {
         config,
         identity: &identity,

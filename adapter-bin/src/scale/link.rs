@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::Thread;
 
 use arc_swap::ArcSwap;
-use crossbeam_queue::ArrayQueue;
 use instruments::{Request, ScaleLink};
 use weigh_engine::{Command, Refusal, SaveFailed, Snapshot};
+
+use super::queue::Queue;
 
 /// More than every client together can have outstanding, so it fills only if the thread stalls.
 pub(super) const MAX_REQUESTS: usize = 256;
@@ -16,9 +17,9 @@ const SNAPSHOT_BUFFERS: usize = 8;
 
 pub(super) struct Shared {
     snapshot: ArcSwap<Snapshot>,
-    pub(super) requests: ArrayQueue<Request>,
+    pub(super) requests: Queue<Request, MAX_REQUESTS>,
     /// The outcome of the one write that may be under way.
-    pub(super) saved: ArrayQueue<Result<(), SaveFailed>>,
+    pub(super) saved: Queue<Result<(), SaveFailed>, 1>,
     /// Set when the queue had no room for the news that a PLC is gone.
     pub(super) release_was_lost: AtomicBool,
     pub(super) stopping: AtomicBool,
@@ -28,8 +29,8 @@ impl Shared {
     pub(super) fn new(first: &Snapshot) -> Self {
         Self {
             snapshot: ArcSwap::from_pointee(*first),
-            requests: ArrayQueue::new(MAX_REQUESTS),
-            saved: ArrayQueue::new(1),
+            requests: Queue::new(),
+            saved: Queue::new(),
             release_was_lost: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
         }
@@ -48,7 +49,7 @@ impl Link {
     }
 
     pub(super) fn report_saved(&self, outcome: Result<(), SaveFailed>) {
-        self.shared.saved.force_push(outcome);
+        self.shared.saved.push(outcome);
         self.owner.unpark();
     }
 
@@ -64,7 +65,7 @@ impl ScaleLink for Link {
     }
 
     fn submit(&self, request: Request) {
-        if let Err(request) = self.shared.requests.push(request) {
+        if let Some(request) = self.shared.requests.push(request) {
             if request.commands().contains(&Command::Release) {
                 self.shared.release_was_lost.store(true, Ordering::Release);
             }

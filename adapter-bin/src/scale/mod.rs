@@ -1,6 +1,7 @@
 //! The thread that owns the scale, and the thread that does its disk work.
 
 mod link;
+mod queue;
 mod runner;
 #[cfg(test)]
 mod tests;
@@ -26,15 +27,20 @@ pub(crate) struct ScaleThread {
 }
 
 impl ScaleThread {
+    /// `on_start` runs first on the scale's thread.
     pub(crate) fn start(
         scale: Scale,
         source: Box<dyn Source>,
         store: ScaleStore,
+        on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
         let shared = Arc::new(Shared::new(&scale.snapshot()));
         let (jobs, writer) = writer::channel(store);
         let runner = Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs);
-        let scale_thread = spawn("scale", move || keep_running(runner))?;
+        let scale_thread = spawn("scale", move || {
+            on_start();
+            keep_running(runner);
+        })?;
         let link = Arc::new(Link::new(shared, scale_thread.thread().clone()));
         let mut this = Self {
             link: Arc::clone(&link),

@@ -3,6 +3,7 @@
 
 mod api;
 mod node;
+mod realtime;
 mod replay;
 mod storage;
 

@@ -2,16 +2,15 @@
 
 use std::io;
 use std::net::UdpSocket;
-use std::os::fd::AsFd;
 use std::os::unix::net::UnixDatagram;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
-use nix::poll::{PollFd, PollFlags, ppoll};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
+use super::alarm::Alarm;
 use super::sockets::{ipv4, send};
 use crate::cyclic::Cyclic;
 
@@ -20,7 +19,6 @@ const BATCH: usize = 64;
 /// More datagrams than a socket's buffer holds. Once so many are read, whatever was queued
 /// has been seen, so a flood cannot put the watchdogs off for ever.
 const BACKLOG_BOUND: usize = 4096;
-const TIMER_SLACK_NANOS: nix::libc::c_ulong = 1;
 
 /// How the thread and the runtime wake each other.
 #[derive(Debug)]
@@ -42,7 +40,7 @@ impl Signals {
     }
 
     pub(super) fn wake_thread(&self) {
-        // It fails only when the counter is full, and then the thread wakes anyway.
+        // It fails only when the counter is full, which takes 2^64 calls.
         let _ = self.wake.write(1);
     }
 }
@@ -59,9 +57,11 @@ impl CyclicThread {
         cyclic: Cyclic,
         socket: UdpSocket,
         signals: Arc<Signals>,
+        on_start: impl FnOnce() + Send + 'static,
     ) -> io::Result<Self> {
         let buffer = cyclic.receive_buffer();
         let worker = Worker {
+            alarm: Alarm::new(&socket, &signals.wake)?,
             cyclic,
             socket,
             signals: Arc::clone(&signals),
@@ -70,7 +70,10 @@ impl CyclicThread {
         };
         let thread = std::thread::Builder::new()
             .name("enip-cyclic".into())
-            .spawn(|| worker.run())?;
+            .spawn(|| {
+                on_start();
+                worker.run();
+            })?;
         Ok(Self {
             signals,
             thread: Some(thread),
@@ -93,6 +96,7 @@ impl Drop for CyclicThread {
 }
 
 struct Worker {
+    alarm: Alarm,
     cyclic: Cyclic,
     socket: UdpSocket,
     signals: Arc<Signals>,
@@ -103,10 +107,8 @@ struct Worker {
 
 impl Worker {
     fn run(mut self) {
-        // Without it the timer is up to 50 µs late, which is no reason not to run.
-        let _ = nix::sys::prctl::set_timerslack(TIMER_SLACK_NANOS);
         while !self.signals.stop.load(Ordering::Acquire) {
-            let readable = self.sleep();
+            let readable = self.alarm.sleep(self.cyclic.next_deadline());
             let now = Instant::now();
             self.cyclic.apply_commands(now);
             if (readable
@@ -129,21 +131,6 @@ impl Worker {
             }
         }
         self.cyclic.close_all(Instant::now());
-    }
-
-    /// Waits for the next deadline, a command or a datagram. Returns whether one may be queued.
-    fn sleep(&self) -> bool {
-        let mut sources = [self.socket.as_fd(), self.signals.wake.as_fd()]
-            .map(|source| PollFd::new(source, PollFlags::POLLIN));
-        let deadline = self.cyclic.next_deadline();
-        let timeout = deadline.map(|at| at.saturating_duration_since(Instant::now()).into());
-        // An interrupted wait is only an early wake-up.
-        let _ = ppoll(&mut sources, timeout, None);
-        let [readable, woken] = sources.map(|source| source.any().unwrap_or(true));
-        if woken {
-            let _ = self.signals.wake.read();
-        }
-        readable
     }
 
     /// Reads a batch of datagrams. Returns a time before which none is left unread, if it knows one.

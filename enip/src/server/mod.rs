@@ -1,5 +1,6 @@
 //! The socket driver: Tokio for TCP and discovery, and a thread for cyclic I/O.
 
+mod alarm;
 mod cyclic_thread;
 mod sockets;
 mod tcp;
@@ -89,14 +90,24 @@ impl Server {
     ///
     /// # Errors
     /// A socket cannot be bound, or the system is out of resources.
-    #[expect(
-        clippy::unused_async,
-        reason = "it needs a runtime, and being async ensures one"
-    )]
     pub async fn bind<H: MessageHandler>(
         config: ServerConfig,
         connections: Connections,
         handler: Arc<H>,
+    ) -> Result<Self, BindError> {
+        Self::bind_with(config, connections, handler, || ()).await
+    }
+
+    /// As [`Self::bind`], and first runs `on_cyclic_thread` on the thread of cyclic I/O: the place
+    /// to set its priority or affinity. It has run by the time that this returns.
+    ///
+    /// # Errors
+    /// As for [`Self::bind`].
+    pub async fn bind_with<H: MessageHandler>(
+        config: ServerConfig,
+        connections: Connections,
+        handler: Arc<H>,
+        on_cyclic_thread: impl FnOnce() + Send + 'static,
     ) -> Result<Self, BindError> {
         let Sockets {
             listener,
@@ -111,7 +122,21 @@ impl Server {
         let listener = TcpListener::from_std(listener)?;
         let (ended, notifier) = UnixDatagram::pair()?;
         let signals = Arc::new(Signals::new(notifier.into_std()?)?);
-        let thread = CyclicThread::spawn(Cyclic::new(&connections), io, Arc::clone(&signals))?;
+        let (started, has_started) = oneshot::channel();
+        let on_start = move || {
+            on_cyclic_thread();
+            // Nobody listens if the caller has given up.
+            let _ = started.send(());
+        };
+        let thread = CyclicThread::spawn(
+            Cyclic::new(&connections),
+            io,
+            Arc::clone(&signals),
+            on_start,
+        )?;
+        has_started
+            .await
+            .map_err(|_| io::Error::other("the cyclic I/O thread panicked"))?;
 
         let replies = Arc::new(UdpSocket::from_std(discovery)?);
         let mut udp_sockets = vec![Arc::clone(&replies)];
