@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Shared by scripts/test and .ci/run, which source it from the root of the repository.
+# Shared by the scripts and .ci/run, which source it from the root of the repository.
 
 clients=$PWD/conformance/clients
 target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
@@ -51,4 +51,16 @@ require_python_packages() {
         "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r "$clients/$1"
         cp "$clients/$1" "$venv/$1"
     fi
+}
+
+# Sets `isolate` to a command that runs another with the right to make network namespaces.
+choose_isolation() {
+    # shellcheck disable=SC2016 # The inner shell expands it.
+    local probe=(sh -c 'test -w "$0" && ip link set lo up' "$target")
+    isolate=(unshare --map-root-user --net --uts)
+    "${isolate[@]}" "${probe[@]}" 2>/dev/null && return
+    isolate=(unshare --net --uts)
+    "${isolate[@]}" "${probe[@]}" 2>/dev/null && return
+    fail "cannot make network namespaces. Run as root (in a container: a privileged one), or" \
+        "allow user namespaces (Ubuntu: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0)"
 }
