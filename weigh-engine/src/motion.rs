@@ -37,7 +37,10 @@ pub(crate) struct MotionWindow {
 
 #[derive(Debug)]
 struct Filling {
+    part: Duration,
+    /// A ring, in which `oldest` is replaced next.
     finished: [Extent; PARTS as usize],
+    oldest: usize,
     /// All finished parts joined.
     past: Extent,
     current: Extent,
@@ -69,17 +72,19 @@ impl MotionWindow {
     /// The window is one of time, so a burst of samples cannot fill it. Each value counts as
     /// lasting until the next, so that an output rate slower than the window still shows motion.
     pub(crate) fn observe(&mut self, signal: Signal, now: Time) -> Option<Extent> {
-        let part = Duration::from_millis(self.length_ms.into()) / PARTS;
+        let part = || Duration::from_millis(self.length_ms.into()) / PARTS;
         let state = self.state.get_or_insert_with(|| Filling {
+            part: part(),
+            oldest: 0,
             finished: [Extent::at(signal); PARTS as usize],
             past: Extent::at(signal),
             current: Extent::at(signal),
-            current_ends: now + part,
+            current_ends: now + part(),
             latest: signal,
             full_at: now.after_ms(self.length_ms),
         });
         if now >= state.current_ends {
-            state.finish_parts(part, now);
+            state.finish_parts(now);
         }
         state.current = state.current.join(Extent::at(signal));
         state.latest = signal;
@@ -88,20 +93,23 @@ impl MotionWindow {
 }
 
 impl Filling {
-    fn finish_parts(&mut self, part: Duration, now: Time) {
-        for _ in 0..=PARTS {
-            if now < self.current_ends {
-                break;
+    fn finish_parts(&mut self, now: Time) {
+        let held = Extent::at(self.latest);
+        let mut extent = std::mem::replace(&mut self.current, held);
+        if now.since(self.current_ends) >= self.part * PARTS {
+            // The last value has lasted for the whole window.
+            self.finished.fill(held);
+            (self.past, self.current_ends) = (held, now + self.part);
+            return;
+        }
+        while now >= self.current_ends {
+            if let Some(oldest) = self.finished.get_mut(self.oldest) {
+                *oldest = std::mem::replace(&mut extent, held);
             }
-            self.finished.rotate_right(1);
-            let [newest, ..] = &mut self.finished;
-            *newest = std::mem::replace(&mut self.current, Extent::at(self.latest));
-            self.current_ends = self.current_ends + part;
+            self.oldest = (self.oldest + 1) % self.finished.len();
+            self.current_ends = self.current_ends + self.part;
         }
-        if now >= self.current_ends {
-            self.current_ends = now + part;
-        }
-        self.past = self.finished.into_iter().fold(self.current, Extent::join);
+        self.past = self.finished.iter().copied().fold(held, Extent::join);
     }
 }
 

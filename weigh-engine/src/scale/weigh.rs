@@ -18,19 +18,19 @@ impl Scale {
         if self.front_end.fault.is_none() {
             self.reading.sequence = self.reading.sequence.wrapping_add(1);
         }
+        let (load, stable) = (self.load(&self.settings), self.is_stable(&self.settings));
         if self.fault(&self.settings).is_some() {
             self.process.last_output = None;
             self.process.checkweigher.abort();
             self.process.auto_tare.reset();
         } else {
-            let load = self.load(&self.settings);
-            if self.is_stable(&self.settings) {
+            if stable {
                 self.settle(load, now);
             }
             self.process.last_output = Some(now);
             self.check_weigh(load - self.zero.offset, now);
         }
-        self.show(now);
+        self.show_load(load, stable, now);
     }
 
     pub(super) fn fault(&self, settings: &Settings) -> Option<Fault> {
@@ -115,13 +115,20 @@ impl Scale {
 
     /// Makes the reading from the present state. Commands call this too, to show their effect.
     pub(super) fn show(&mut self, now: Time) {
+        self.show_load(
+            self.load(&self.settings),
+            self.is_stable(&self.settings),
+            now,
+        );
+    }
+
+    fn show_load(&mut self, load: Weight, stable: bool, now: Time) {
         let settings = &self.settings;
         let calibration = &settings.calibration;
         let fault = self.fault(settings);
         let is_valid = fault.is_none();
-        let stable = is_valid && self.is_stable(settings);
+        let stable = is_valid && stable;
         let display = self.display();
-        let load = self.load(settings);
         let gross = load - self.zero.offset;
 
         let process = &mut self.process;
