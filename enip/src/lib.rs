@@ -8,6 +8,9 @@ mod encap;
 mod handler;
 mod image;
 mod limits;
+#[cfg(feature = "offline")]
+#[doc(hidden)]
+pub mod offline;
 mod packet;
 #[cfg(feature = "scanner")]
 pub mod scanner;

@@ -56,6 +56,9 @@ mod exception;
 mod identification;
 mod map;
 mod mbap;
+#[cfg(feature = "offline")]
+#[doc(hidden)]
+pub mod offline;
 mod pdu;
 mod session;
 mod tcp;

@@ -1,5 +1,7 @@
 //! Both threads' work in one thread, so that the disk is exactly as slow as a test wants.
 
+mod cyclic;
+
 use std::fs;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
