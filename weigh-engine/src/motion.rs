@@ -102,13 +102,14 @@ impl Filling {
             (self.past, self.current_ends) = (held, now + self.part);
             return;
         }
-        while now >= self.current_ends {
-            if let Some(oldest) = self.finished.get_mut(self.oldest) {
-                *oldest = std::mem::replace(&mut extent, held);
-            }
-            self.oldest = (self.oldest + 1) % self.finished.len();
-            self.current_ends = self.current_ends + self.part;
+        let ended = now.since(self.current_ends).as_nanos() / self.part.as_nanos() + 1;
+        let ended = u32::try_from(ended).unwrap_or(PARTS);
+        let (newer, older) = self.finished.split_at_mut(self.oldest);
+        for part in older.iter_mut().chain(newer).take(ended as usize) {
+            *part = std::mem::replace(&mut extent, held);
         }
+        self.oldest = (self.oldest + ended as usize) % self.finished.len();
+        self.current_ends = self.current_ends + self.part * ended;
         self.past = self.finished.iter().copied().fold(held, Extent::join);
     }
 }
