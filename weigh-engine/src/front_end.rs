@@ -1,26 +1,27 @@
 //! From conversions to one filtered signal with its recent extremes. Nothing here knows weight,
 //! so calibrating, zeroing and taring never disturb it.
 
+use std::iter;
 use std::time::Duration;
 
 use crate::filter::Filter;
 use crate::motion::{Extent, MotionWindow};
-use crate::sample::{Fault, Sample};
+use crate::sample::{Fault, Sample, SampleRate};
 use crate::scale::ScaleConfig;
 use crate::settings::Setup;
+use crate::spikes::SpikeFilter;
 use crate::units::{Signal, Time};
-
-/// A source is stale after this long without a sample, or after [`STALE_PERIODS`] if longer.
-const STALE_AFTER: Duration = Duration::from_millis(250);
-const STALE_PERIODS: u32 = 4;
 
 #[derive(Debug)]
 pub(crate) struct FrontEnd {
     config: ScaleConfig,
+    pub(crate) spikes: SpikeFilter,
     filter: Filter,
     motion: MotionWindow,
     patience: Duration,
     last_sample: Option<Time>,
+    /// The first good sample after the start or a fault.
+    signal_since: Option<Time>,
     pub(crate) fault: Option<Fault>,
     pub(crate) raw: Signal,
     pub(crate) filtered: Signal,
@@ -32,10 +33,12 @@ impl FrontEnd {
     pub(crate) fn new(config: &ScaleConfig, setup: &Setup) -> Self {
         Self {
             config: *config,
+            spikes: SpikeFilter::new(config.spike_window),
             filter: Filter::new(config.rate, setup),
             motion: MotionWindow::new(setup.motion_time_ms),
-            patience: STALE_AFTER.max(config.rate.period() * STALE_PERIODS),
+            patience: config.rate.stale_after(),
             last_sample: None,
+            signal_since: None,
             fault: Some(Fault::NoSignal),
             raw: Signal::ZERO,
             filtered: Signal::ZERO,
@@ -48,6 +51,14 @@ impl FrontEnd {
         self.motion.set_length(setup.motion_time_ms);
     }
 
+    pub(crate) fn set_rate(&mut self, rate: SampleRate, setup: &Setup) {
+        if rate != self.config.rate {
+            self.config.rate = rate;
+            self.filter = Filter::new(rate, setup);
+            self.patience = rate.stale_after();
+        }
+    }
+
     pub(crate) fn restart_motion(&mut self) {
         self.motion.reset();
         self.extent = None;
@@ -56,15 +67,18 @@ impl FrontEnd {
     /// Returns whether there is a new output or a fault.
     pub(crate) fn feed(&mut self, sample: Result<Sample, Fault>, now: Time) -> bool {
         self.last_sample = Some(now);
-        let ScaleConfig {
-            channels,
-            input_limit,
-            ..
-        } = &self.config;
-        match sample.and_then(|sample| channels.combine(&sample, *input_limit)) {
-            Ok(signal) => self.raw = signal,
+        match self.combine(sample) {
+            Ok(Some(signal)) => self.raw = signal,
+            Ok(None) => return false,
             Err(fault) => {
                 self.fail(fault);
+                return true;
+            }
+        }
+        if self.fault.is_some() {
+            let since = *self.signal_since.get_or_insert(now);
+            if now.since(since) < self.config.settling {
+                self.fault = Some(Fault::Settling);
                 return true;
             }
         }
@@ -77,6 +91,19 @@ impl FrontEnd {
         true
     }
 
+    /// The sum of the channels without their spikes; none while the median fills.
+    fn combine(&mut self, sample: Result<Sample, Fault>) -> Result<Option<Signal>, Fault> {
+        let (channels, limit) = (&self.config.channels, self.config.input_limit);
+        let used = channels.used().map(|(channel, _)| channel);
+        // A converter that reports a rail for all of its channels at once is no different.
+        let sample = sample.unwrap_or_else(|fault| Sample::with_faults(iter::repeat(Err(fault))));
+        let medians = self
+            .spikes
+            .push(sample, used, limit)
+            .inspect_err(|_| self.spikes.reset())?;
+        medians.map(|it| channels.combine(&it, limit)).transpose()
+    }
+
     pub(crate) fn stale_at(&self) -> Option<Time> {
         self.last_sample.map(|last| last + self.patience)
     }
@@ -87,13 +114,16 @@ impl FrontEnd {
         if stale {
             self.last_sample = None;
             // A source that named its fault before it fell silent gave the better reason.
-            self.fail(self.fault.unwrap_or(Fault::NoSignal));
+            let named = self.fault.filter(|&fault| fault != Fault::Settling);
+            self.fail(named.unwrap_or(Fault::NoSignal));
+            self.spikes.reset();
         }
         stale
     }
 
     fn fail(&mut self, fault: Fault) {
         self.fault = Some(fault);
+        self.signal_since = None;
         self.filter.reset();
         self.restart_motion();
     }

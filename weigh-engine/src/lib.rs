@@ -9,7 +9,7 @@
 //!    [`Scale::finish_save`] takes the outcome.
 //! 4. [`Scale::snapshot`] whenever it wants to publish.
 //!
-//! No call panics at any input, and none allocates after [`Scale::new`].
+//! No call panics at any input, and none but [`Scale::set_rate`] allocates after [`Scale::new`].
 //!
 //! ```
 //! use std::time::Duration;
@@ -45,6 +45,7 @@ mod reading;
 mod sample;
 mod scale;
 pub mod settings;
+mod spikes;
 mod tare;
 mod units;
 mod zero;
@@ -57,5 +58,6 @@ pub use memory::Memory;
 pub use reading::{Limit, Lines, Quantity, Reading, Snapshot};
 pub use sample::{Channels, Fault, MAX_CHANNELS, Sample, SampleRate};
 pub use scale::{Execution, SaveFailed, Scale, ScaleConfig};
+pub use spikes::SpikeWindow;
 pub use tare::TareKind;
 pub use units::{Counts, Signal, Time};

@@ -150,6 +150,8 @@ pub struct Reading {
     pub raw: Signal,
     /// The filtered signal.
     pub filtered: Signal,
+    /// Counts the wild samples that the [median](crate::SpikeWindow) has rejected, and wraps.
+    pub rejected_samples: u32,
     /// The logic inputs that are active.
     pub inputs: Lines,
     /// The outputs that the setpoints ask for, whoever controls them.

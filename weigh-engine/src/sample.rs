@@ -7,6 +7,11 @@ use crate::units::Signal;
 /// The most channels that one sample holds.
 pub const MAX_CHANNELS: usize = 4;
 
+const ABSENT: Result<Signal, Fault> = Err(Fault::Connection);
+/// A source is stale after this long without a sample, or after [`STALE_PERIODS`] if longer.
+const STALE_AFTER: Duration = Duration::from_millis(250);
+const STALE_PERIODS: u32 = 4;
+
 /// Why there is no valid weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -23,11 +28,14 @@ pub enum Fault {
     /// The stored calibration was damaged.
     #[error("the stored calibration is lost; calibrate zero and span, or restore a backup")]
     NotCalibrated,
+    /// The signal has just come, and its [settling time](crate::ScaleConfig::settling) runs.
+    #[error("the signal is settling")]
+    Settling,
 }
 
 /// One conversion of every channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sample([Option<Signal>; MAX_CHANNELS]);
+pub struct Sample([Result<Signal, Fault>; MAX_CHANNELS]);
 
 impl Sample {
     /// A conversion of channel 0 alone.
@@ -37,8 +45,28 @@ impl Sample {
 
     /// A conversion of the channels from 0 up. Those beyond [`MAX_CHANNELS`] are left out.
     pub fn of(signals: impl IntoIterator<Item = Signal>) -> Self {
+        Self::with_faults(signals.into_iter().map(Ok))
+    }
+
+    /// The same where some channels have a fault in place of a signal.
+    pub fn with_faults(signals: impl IntoIterator<Item = Result<Signal, Fault>>) -> Self {
         let mut signals = signals.into_iter().fuse();
-        Self(std::array::from_fn(|_| signals.next()))
+        Self(std::array::from_fn(|_| signals.next().unwrap_or(ABSENT)))
+    }
+
+    /// One channel, counted from 0.
+    ///
+    /// # Errors
+    /// Its fault; [`Fault::Connection`] if the sample has no such channel.
+    pub fn channel(&self, channel: usize) -> Result<Signal, Fault> {
+        self.0.get(channel).copied().unwrap_or(ABSENT)
+    }
+
+    pub(crate) fn within(&self, channel: usize, limit: Signal) -> Result<Signal, Fault> {
+        let signal = self.channel(channel)?;
+        (signal.abs() <= limit)
+            .then_some(signal)
+            .ok_or(Fault::InputRange)
     }
 }
 
@@ -63,16 +91,17 @@ impl Channels {
         usable.then(|| Self(std::array::from_fn(|channel| factors.get(channel).copied())))
     }
 
+    /// The channels in use, each with its factor.
+    pub(crate) fn used(&self) -> impl Iterator<Item = (usize, f64)> {
+        let factors = self.0.into_iter().enumerate();
+        factors.filter_map(|(channel, factor)| Some((channel, factor?)))
+    }
+
     /// One bad cell makes the whole sum wrong, so each is held to `limit` by itself.
     pub(crate) fn combine(&self, sample: &Sample, limit: Signal) -> Result<Signal, Fault> {
         let mut sum = 0.0;
-        for (factor, signal) in self.0.iter().zip(sample.0) {
-            let Some(factor) = factor else { continue };
-            let signal = signal.ok_or(Fault::Connection)?;
-            if signal.abs() > limit {
-                return Err(Fault::InputRange);
-            }
-            sum += factor * signal.mv_per_v();
+        for (channel, factor) in self.used() {
+            sum += factor * sample.within(channel, limit)?.mv_per_v();
         }
         Ok(Signal::from_mv_per_v(sum))
     }
@@ -110,6 +139,11 @@ impl SampleRate {
     /// The time between two conversions.
     pub fn period(self) -> Duration {
         Duration::from_secs_f64(self.0.recip())
+    }
+
+    /// How long a conversion stays good: 250 ms, or four periods if that is longer.
+    pub fn stale_after(self) -> Duration {
+        STALE_AFTER.max(self.period() * STALE_PERIODS)
     }
 }
 

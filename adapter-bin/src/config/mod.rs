@@ -9,6 +9,7 @@ mod names;
 mod network;
 mod realtime;
 mod service;
+mod source;
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,8 @@ pub(crate) use names::{ProfileName, SourceName};
 use network::NetworkConfig;
 pub(crate) use realtime::RealtimeConfig;
 use service::ServiceConfig;
+use source::SignalConfig;
+pub(crate) use source::{ChannelConfig, IioConfig};
 
 const MAX_FILE_MEBIBYTES: u64 = 1;
 
@@ -34,6 +37,9 @@ const MAX_FILE_MEBIBYTES: u64 = 1;
 pub(crate) struct Config {
     pub(crate) profile: ProfileName,
     pub(crate) source: SourceName,
+    channel: Vec<ChannelConfig>,
+    signal: SignalConfig,
+    pub(crate) iio: IioConfig,
     state_dir: Option<PathBuf>,
     pub(crate) identity: IdentityConfig,
     pub(crate) network: NetworkConfig,
@@ -51,7 +57,12 @@ impl Config {
             .as_deref()
             .map_or_else(|| Ok(Self::default()), Self::read)?;
         config.profile = flags.profile.unwrap_or(config.profile);
-        config.source = flags.source.unwrap_or(config.source);
+        if let Some(source) = flags.source {
+            config.source = source;
+            for channel in &mut config.channel {
+                channel.source = None;
+            }
+        }
         config.state_dir = flags.state_dir.or(config.state_dir);
         config.network.bind = flags.bind.unwrap_or(config.network.bind);
         config.enip.port = flags.enip_port.unwrap_or(config.enip.port);

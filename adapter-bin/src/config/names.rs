@@ -1,6 +1,7 @@
 //! The values that a flag and a configuration key spell alike.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use instruments::Profile;
@@ -37,21 +38,25 @@ impl TryFrom<String> for ProfileName {
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) enum SourceName {
     #[default]
     Simulator,
+    Iio(String),
+    Replay(PathBuf),
 }
 
 impl FromStr for SourceName {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "sim" => Ok(Self::Simulator),
+        match name.split_once(':').filter(|(_, which)| !which.is_empty()) {
+            None if name == "sim" => Ok(Self::Simulator),
+            Some(("iio", device)) => Ok(Self::Iio(device.to_owned())),
+            Some(("replay", file)) => Ok(Self::Replay(file.into())),
             _ => Err(format!(
-                "source {name:?} is not supported; choose from: sim"
+                "source {name:?} is not supported; choose from: sim, iio:DEVICE, replay:FILE"
             )),
         }
     }
@@ -69,6 +74,8 @@ impl fmt::Display for SourceName {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Simulator => formatter.write_str("sim"),
+            Self::Iio(device) => write!(formatter, "iio:{device}"),
+            Self::Replay(file) => write!(formatter, "replay:{}", file.display()),
         }
     }
 }

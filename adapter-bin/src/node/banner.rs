@@ -41,7 +41,7 @@ impl fmt::Display for Banner<'_> {
         writeln!(
             out,
             "scalenode {version}, profile {profile}, source {}",
-            self.config.source
+            self.config.source_names()
         )?;
         writeln!(
             out,

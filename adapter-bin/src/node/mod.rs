@@ -15,7 +15,7 @@ use instruments::dad143::Dad143;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::{info, warn};
-use weigh_engine::{Scale, ScaleConfig};
+use weigh_engine::Scale;
 
 use crate::config::Config;
 use crate::network::NodeNetwork;
@@ -39,8 +39,8 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
         .identity
         .apply(profile.identity(serial_number(&directory)?))?;
 
-    let (source, simulator) = source::open(&config.source);
-    let mut scale_config = ScaleConfig::default();
+    let (source, simulator) = source::open(config)?;
+    let mut scale_config = config.scale()?;
     scale_config.rate = source.rate();
     scale_config.factory = profile.dictionary().factory_settings();
     let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;

@@ -18,6 +18,7 @@ use weigh_engine::{Scale, Time};
 use crate::source::Source;
 use crate::store::ScaleStore;
 use link::{Link, Publisher, Shared};
+pub(crate) use queue::Queue;
 use runner::Runner;
 
 /// Dropping it stops both threads, after any write that is under way.

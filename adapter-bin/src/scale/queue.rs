@@ -28,7 +28,7 @@ impl<T> Slot<T> {
 }
 
 /// Any thread may push, and one pops. Of two pushes that do not overlap, the first is popped first.
-pub(super) struct Queue<T, const CAPACITY: usize> {
+pub(crate) struct Queue<T, const CAPACITY: usize> {
     slots: Box<[Slot<T>]>,
     /// The oldest ticket whose slot is still in use.
     head: AtomicUsize,
@@ -37,7 +37,7 @@ pub(super) struct Queue<T, const CAPACITY: usize> {
 }
 
 impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         const { assert!(CAPACITY.is_power_of_two(), "tickets wrap around") };
         let slot = |_| Slot {
             state: AtomicU8::new(EMPTY),
@@ -51,7 +51,7 @@ impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
     }
 
     /// Gives the value back if the queue is full.
-    pub(super) fn push(&self, value: T) -> Option<T> {
+    pub(crate) fn push(&self, value: T) -> Option<T> {
         match self.reserve() {
             Some(slot) => slot.exchange(Some(value), FILLED),
             None => Some(value),
@@ -59,7 +59,7 @@ impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
     }
 
     /// Takes the oldest value that is wholly in the queue, past any push that is under way.
-    pub(super) fn pop(&self) -> Option<T> {
+    pub(crate) fn pop(&self) -> Option<T> {
         let (mut head, tail) = (self.head.load(Relaxed), self.tail.load(Acquire));
         let value = (0..tail.wrapping_sub(head))
             .filter_map(|offset| self.slot(head.wrapping_add(offset)))

@@ -53,6 +53,7 @@ impl Runner {
     /// Does what is due, and returns when to call again unless something arrives first.
     pub(super) fn step(&mut self, now: Time) -> Option<Time> {
         while let Some(conversion) = self.source.poll(now, self.scale.reading()) {
+            self.scale.set_rate(self.source.rate());
             self.scale.feed(conversion.sample, conversion.time);
         }
         self.scale.advance(now);

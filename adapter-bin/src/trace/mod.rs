@@ -73,10 +73,12 @@ impl Trace {
 
     /// The samples in order, the first at [`Time::ZERO`].
     pub(crate) fn samples(&self) -> impl Iterator<Item = (Time, Sample)> {
-        let start = self.start_seconds();
-        let times = self.seconds.iter().map(move |seconds| {
-            Time::ZERO + Duration::try_from_secs_f64(seconds - start).unwrap_or_default()
-        });
-        times.zip(self.signals.iter().copied().map(Sample::single))
+        (0..).map_while(|index| self.sample(index))
+    }
+
+    pub(crate) fn sample(&self, index: usize) -> Option<(Time, Sample)> {
+        let seconds = self.seconds.get(index)? - self.start_seconds();
+        let time = Time::ZERO + Duration::try_from_secs_f64(seconds).unwrap_or_default();
+        Some((time, Sample::single(*self.signals.get(index)?)))
     }
 }

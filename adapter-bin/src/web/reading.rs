@@ -31,6 +31,7 @@ pub(super) struct ReadingBody {
     hold: f64,
     average: Option<f64>,
     mv_per_v: f64,
+    rejected_samples: u32,
     inputs: u8,
     outputs: u8,
     analog: AnalogBody,
@@ -75,6 +76,7 @@ impl From<Snapshot> for ReadingBody {
                 _ => None,
             },
             mv_per_v: reading.filtered.mv_per_v(),
+            rejected_samples: reading.rejected_samples,
             inputs: reading.inputs.0,
             outputs: reading.outputs.0,
             analog: match reading.analog {

@@ -7,6 +7,8 @@ mod weigh;
 
 pub use execute::{Execution, SaveFailed};
 
+use std::time::Duration;
+
 use crate::analog::AnalogStage;
 use crate::auto_tare::AutoTare;
 use crate::checkweigher::Checkweigher;
@@ -18,11 +20,12 @@ use crate::ranges::ActiveRange;
 use crate::reading::{Lines, Reading, Snapshot};
 use crate::sample::{Channels, Fault, Sample, SampleRate};
 use crate::settings::Settings;
+use crate::spikes::SpikeWindow;
 use crate::tare::Tare;
 use crate::units::{Counts, Signal, Time};
 use crate::zero::Zero;
 
-/// What is fixed for the life of a scale.
+/// How a scale is built.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ScaleConfig {
@@ -32,6 +35,11 @@ pub struct ScaleConfig {
     pub channels: Channels,
     /// A channel beyond plus or minus this is railed. The default is 3.3 mV/V.
     pub input_limit: Signal,
+    /// The median that rejects wild samples. It is off by default.
+    pub spike_window: SpikeWindow,
+    /// How long the weight stays invalid once the signal has come, at the start or after a fault.
+    /// The default is no time.
+    pub settling: Duration,
     /// What [`Command::FactoryDefaults`](crate::Command::FactoryDefaults) sets.
     pub factory: Settings,
 }
@@ -42,6 +50,8 @@ impl Default for ScaleConfig {
             rate: SampleRate::default(),
             channels: Channels::default(),
             input_limit: Signal::from_nv_per_v(3_300_000),
+            spike_window: SpikeWindow::OFF,
+            settling: Duration::ZERO,
             factory: Settings::default(),
         }
     }
@@ -114,6 +124,12 @@ impl Scale {
             self.weigh(now);
         }
         is_new || went_stale
+    }
+
+    /// Designs the filters anew if `rate` differs, for a converter that is found only after the
+    /// start. They start afresh from the next sample.
+    pub fn set_rate(&mut self, rate: SampleRate) {
+        self.front_end.set_rate(rate, &self.settings.setup);
     }
 
     /// When the weight becomes invalid unless another sample comes: 250 ms after the last one,

@@ -164,6 +164,7 @@ impl Scale {
             display,
             raw: self.front_end.raw,
             filtered: self.front_end.filtered,
+            rejected_samples: self.front_end.spikes.rejected,
             inputs: self.inputs.unwrap_or_default(),
             ..self.reading
         };

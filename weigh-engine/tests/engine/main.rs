@@ -5,6 +5,7 @@ mod calibration;
 mod checkweigher;
 mod faults;
 mod filters;
+mod front_end;
 mod inputs;
 mod outputs;
 mod properties;

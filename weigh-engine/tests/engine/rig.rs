@@ -45,6 +45,12 @@ impl Rig {
         }
     }
 
+    pub(crate) fn rebuilt(mut self, change: impl FnOnce(&mut ScaleConfig)) -> Self {
+        change(&mut self.config);
+        self.power_cycle();
+        self
+    }
+
     pub(crate) fn power_cycle(&mut self) {
         self.scale = Scale::new(self.config, self.disk);
     }

@@ -13,7 +13,7 @@ use weigh_engine::settings::{CalibrationChange, Change, Group, SetupChange};
 use weigh_engine::{Command, Counts, Lines, Origin, Refusal, ScaleConfig};
 
 use super::*;
-use crate::config::SourceName;
+use crate::config::Config;
 use crate::source;
 use crate::store::Directory;
 
@@ -48,7 +48,7 @@ impl Bench {
         let scale = Scale::new(config, memory);
         let shared = Arc::new(Shared::new(&scale.snapshot()));
         let (jobs, writer) = writer::channel(store);
-        let (source, _) = source::open(&SourceName::Simulator);
+        let (source, _) = source::open(&Config::default()).unwrap();
         let mut bench = Self {
             folder,
             runner: Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs),
