@@ -10,12 +10,10 @@ from harness.network import INTERFACE, NODE_IP, PLC_IP
 from harness.waiting import PATIENCE_S
 from harness.wire import ENIP_PORT, IO_PORT, Command, Wire, unconnected
 
-OWNER, INPUT_ONLY, LISTEN_ONLY = 100, 198, 199
 UNICAST, MULTICAST = 0x4000, 0x2000
 LOW, HIGH, SCHEDULED, URGENT = 0x0000, 0x0400, 0x0800, 0x0C00
 CYCLIC, CHANGE_OF_STATE = 0x01, 0x11
 
-_OWNER_SIZE, _HEARTBEAT_SIZE, _INPUT_SIZE = 18, 2, 23
 _TO_CONNECTION_MANAGER = bytes.fromhex("02 2006 2401 0a05")
 _GROUP_ITEM = bytes.fromhex("0180 1000 0002 08ae")
 _MESSAGE_AT = 16
@@ -23,6 +21,19 @@ _GRANT_SIZE = 30
 _ETH_P_IP = 0x0800
 _UDP_HEADER_SIZE = 8
 _DATAGRAM_LIMIT = 2048
+
+
+class Target(NamedTuple):
+    """What a connection asks for. The sizes include the headers."""
+
+    path: bytes
+    output_size: int
+    input_size: int
+
+
+OWNER = Target(bytes.fromhex("2004 2401 2c64 2c65"), 18, 23)
+INPUT_ONLY = Target(bytes.fromhex("2004 2401 2cc6 2c65"), 2, 23)
+LISTEN_ONLY = Target(bytes.fromhex("2004 2401 2cc7 2c65"), 2, 23)
 
 
 class Opened(NamedTuple):
@@ -47,20 +58,19 @@ class Originator:
     def forward_open(
         self,
         serial: int,
-        output: int = OWNER,
+        target: Target = OWNER,
         input_flags: int = UNICAST | SCHEDULED,
         transport: int = CYCLIC,
         rpi_us: int = 100_000,
     ) -> Opened:
-        """Asks with the longest timeout, 512 RPIs."""
-        size = _OWNER_SIZE if output == OWNER else _HEARTBEAT_SIZE
+        """Asks with the longest timeout, 512 RPIs. `serial` is also the id of unicast input."""
         reply = self._ask(
             0x54,
             struct.pack("<II", 0, serial),
             _triad(serial),
-            struct.pack("<B3xIH", 7, rpi_us, UNICAST | SCHEDULED | size),
-            struct.pack("<IHB", rpi_us, input_flags | _INPUT_SIZE, transport),
-            bytes([4, 0x20, 4, 0x24, 1, 0x2C, output, 0x2C, 101]),
+            struct.pack("<B3xIH", 7, rpi_us, UNICAST | SCHEDULED | target.output_size),
+            struct.pack("<IHB", rpi_us, input_flags | target.input_size, transport),
+            bytes([len(target.path) // 2]) + target.path,
         )
         if reply[2] != 0:
             return Opened((reply[2], *struct.unpack_from(f"<{reply[3]}H", reply, 4)))
@@ -68,9 +78,9 @@ class Originator:
         o_to_t_id, t_to_o_id = struct.unpack_from("<II", reply, 4)
         return Opened((0,), o_to_t_id, t_to_o_id, socket.inet_ntoa(address[:4]) if found else None)
 
-    def forward_close(self, serial: int) -> int:
+    def forward_close(self, serial: int, path: bytes = b"") -> int:
         """The general status."""
-        return self._ask(0x4E, _triad(serial), bytes(2))[2]
+        return self._ask(0x4E, _triad(serial), bytes([len(path) // 2, 0]), path)[2]
 
     def _ask(self, service: int, *data: bytes) -> bytes:
         message = unconnected(bytes([service]) + _TO_CONNECTION_MANAGER + b"".join(data))

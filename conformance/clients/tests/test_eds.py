@@ -10,8 +10,9 @@ from contextlib import closing
 import pytest
 from pycomm3 import STRINGI, CIPDriver
 
-from harness.eds import CHANGE_OF_STATE, CYCLIC, MULTICAST, UNICAST, Originator, Sheet
+from harness.eds import Sheet
 from harness.network import NODE_IP
+from harness.originator import CHANGE_OF_STATE, CYCLIC, MULTICAST, SCHEDULED, UNICAST, Originator
 from harness.waiting import PATIENCE_S
 from harness.wire import ENIP_PORT, IO_PORT, Wire
 
@@ -41,7 +42,7 @@ def print_eds(binary, tmp_path):
 
 @pytest.fixture
 def originator(clients):
-    return lambda: Originator(clients.enter_context(closing(Wire(NODE_IP, ENIP_PORT))))
+    return lambda: clients.enter_context(closing(Originator()))
 
 
 def complaints(caplog, content):
@@ -104,16 +105,18 @@ def test_every_declared_connection_opens_and_produces(node, print_eds, originato
         )
 
     serials = itertools.count(1)
-    for options in itertools.product(declared[0].triggers, declared[0].input_types):
-        opened = [(next(serials), each) for each in declared]
-        assert [plc.open(*each, *options) for each in opened] == [0, 0, 0], options
-        assert [plc.close(*each) for each in reversed(opened)] == [0, 0, 0], options
+    for trigger, kind in itertools.product(declared[0].triggers, declared[0].input_types):
+        opened = [(next(serials), each.target) for each in declared]
+        for each in opened:
+            assert plc.forward_open(*each, kind | SCHEDULED, trigger).status == (0,)
+        for serial, target in reversed(opened):
+            assert plc.forward_close(serial, target.path) == 0
 
     inputs = clients.enter_context(socket.socket(type=socket.SOCK_DGRAM))
     inputs.settimeout(PATIENCE_S)
     inputs.bind(("", IO_PORT))
-    assert plc.open(next(serials), declared[1]) == 0
-    assert struct.unpack_from("<H", inputs.recv(100), 16) == (declared[1].input_size,)
+    assert plc.forward_open(next(serials), declared[1].target).status == (0,)
+    assert struct.unpack_from("<H", inputs.recv(100), 16) == (declared[1].target.input_size,)
 
 
 def test_the_declared_limits_are_the_nodes(new_node, print_eds, originator):
@@ -122,15 +125,15 @@ def test_the_declared_limits_are_the_nodes(new_node, print_eds, originator):
     sheet, plc = Sheet(print_eds(config)), originator()
     shortest, longest, _ = map(int, sheet.fields("Params", "Param1")[9:12])
     assert (shortest, longest) == (4000, 900_000)
-    input_only = sheet.connection(2)
-    assert plc.open(1, input_only, rpi_us=shortest - 1) != 0
-    assert plc.open(1, input_only, rpi_us=longest + 1) != 0
-    assert plc.open(1, input_only, rpi_us=shortest) == 0
-    plc.close(1, input_only)
+    input_only = sheet.connection(2).target
+    assert plc.forward_open(1, input_only, rpi_us=shortest - 1).status != (0,)
+    assert plc.forward_open(1, input_only, rpi_us=longest + 1).status != (0,)
+    assert plc.forward_open(1, input_only, rpi_us=shortest).status == (0,)
+    plc.forward_close(1)
 
     most = sheet.number("Capacity", "MaxIOConnections")
-    statuses = [plc.open(2 + n, input_only, rpi_us=longest) for n in range(most + 1)]
-    assert statuses == [0] * most + [0x113]
+    statuses = [plc.forward_open(2 + n, input_only, rpi_us=longest).status for n in range(most + 1)]
+    assert statuses == [(0,)] * most + [(1, 0x113)]
 
 
 def upload(client, chunk_size):

@@ -8,10 +8,11 @@ from pycomm3 import CIPDriver
 
 from harness.capture import Capture
 from harness.dad143 import FILTER, GROSS, ShortCmd
-from harness.eds import CHANGE_OF_STATE, MULTICAST, Originator, Sheet
+from harness.eds import Sheet
 from harness.explicit import Service
 from harness.modbus import address_of
 from harness.network import NODE_IP, NODE_MAC, PLC_IP
+from harness.originator import CHANGE_OF_STATE, MULTICAST, SCHEDULED, Originator
 from harness.waiting import PATIENCE_S, wait_for
 from harness.wire import ENIP_PORT, Wire, encapsulate, mbap
 
@@ -98,22 +99,21 @@ def send_along_routes():
 
 
 def open_connections(sheet, capture):
-    owner, input_only, listen_only = map(sheet.connection, (1, 2, 3))
-    with closing(Wire(NODE_IP, ENIP_PORT)) as wire:
-        plc = Originator(wire)
-        plc.open(1, listen_only)
-        plc.open(1, owner._replace(output_size=22))
-        plc.open(1, owner._replace(input_size=22))
-        plc.open(1, owner, rpi_us=1)
-        plc.close(1, owner)
+    owner, input_only, listen_only = (sheet.connection(n).target for n in (1, 2, 3))
+    with closing(Originator()) as plc:
+        plc.forward_open(1, listen_only)
+        plc.forward_open(1, owner._replace(output_size=22))
+        plc.forward_open(1, owner._replace(input_size=22))
+        plc.forward_open(1, owner, rpi_us=1)
+        plc.forward_close(1, owner.path)
 
         opened = list(enumerate([owner, input_only, listen_only], start=2))
         for each in opened:
-            assert plc.open(*each, CHANGE_OF_STATE, MULTICAST) == 0
-        plc.open(9, owner)
+            assert plc.forward_open(*each, MULTICAST | SCHEDULED, CHANGE_OF_STATE).status == (0,)
+        plc.forward_open(9, owner)
         wait_for(lambda: any(frame[IP_DESTINATION][:2] == b"\xef\xc0" for frame in capture.frames))
         for each in reversed(opened):
-            assert plc.close(*each) == 0
+            assert plc.forward_close(each[0], each[1].path) == 0
 
 
 def use_modbus():
