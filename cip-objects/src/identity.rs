@@ -143,7 +143,7 @@ impl Object for IdentityObject {
         let (identity, reply) = (self.connections.identity(), &mut *call.reply);
         if attribute == CONFIGURATION_CONSISTENCY {
             reply.put_u16_le(self.health.condition().configuration_consistency);
-        } else if !identity.write_attribute(attribute.into(), self.state(), reply) {
+        } else if !identity.write_attribute(attribute.into(), || self.state(), reply) {
             return Err(GeneralStatus::ATTRIBUTE_NOT_SUPPORTED.into());
         }
         Ok(())

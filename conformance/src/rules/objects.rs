@@ -37,7 +37,7 @@ pub(super) const RULES: &[Rule] = &[
                 let mut listed = Vec::new();
                 device
                     .identity
-                    .write_attribute(id, device.state, &mut listed);
+                    .write_attribute(id, || device.state, &mut listed);
                 equal(
                     format!("attribute {id}"),
                     listed,

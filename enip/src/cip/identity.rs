@@ -59,20 +59,26 @@ impl Identity {
     pub const MAX_NAME: u8 = 32;
 
     /// Appends one of attributes 1 to 8. Returns false, and appends nothing, for any other.
-    pub fn write_attribute(&self, attribute: u32, state: IdentityState, out: &mut Vec<u8>) -> bool {
+    /// `state` is asked only for the two attributes that change.
+    pub fn write_attribute(
+        &self,
+        attribute: u32,
+        state: impl FnOnce() -> IdentityState,
+        out: &mut Vec<u8>,
+    ) -> bool {
         match attribute {
             1 => out.put_u16_le(self.vendor),
             2 => out.put_u16_le(self.device_type),
             3 => out.put_u16_le(self.product_code),
             4 => out.put_slice(&[self.revision.major, self.revision.minor]),
-            5 => out.put_u16_le(state.status),
+            5 => out.put_u16_le(state().status),
             6 => out.put_u32_le(self.serial),
             7 => {
                 let name = self.name.chars().take(Self::MAX_NAME.into());
                 out.put_u8(name.clone().map(|_| 1).sum());
                 out.extend(name.map(|letter| u8::try_from(letter).unwrap_or(b'?')));
             }
-            8 => out.put_u8(state.state),
+            8 => out.put_u8(state().state),
             _ => return false,
         }
         true

@@ -36,7 +36,7 @@ pub(super) fn answer_sessionless(
             for attribute in IDENTITY_ATTRIBUTES {
                 connections
                     .identity()
-                    .write_attribute(attribute, state, out);
+                    .write_attribute(attribute, || state, out);
             }
         }),
         command::LIST_SERVICES => reply_with_item(header, packet::SERVICES, out, |out| {
