@@ -94,6 +94,16 @@ impl Bank {
         }
     }
 
+    /// `now` was read a moment ago, or long ago if the thread was preempted since. Keeping such a
+    /// pair would make every later sample look old, so the pair with the least delay wins.
+    fn align_clocks(&mut self, now: Time) -> (Instant, Time) {
+        let instant = Instant::now();
+        let is_closer = |&(then, start): &(Instant, Time)| start + (instant - then) >= now;
+        *self
+            .epoch
+            .insert(self.epoch.filter(is_closer).unwrap_or((instant, now)))
+    }
+
     fn oldest_event(&mut self) -> Option<(usize, Event)> {
         for (reader, next) in &mut self.readers {
             *next = next.or_else(|| reader.pop());
@@ -113,7 +123,7 @@ impl Source for Bank {
     }
 
     fn poll(&mut self, now: Time, _reading: &Reading) -> Option<Conversion> {
-        let (instant, start) = *self.epoch.get_or_insert_with(|| (Instant::now(), now));
+        let (instant, start) = self.align_clocks(now);
         loop {
             let (converter, event) = self.oldest_event()?;
             let time = start + event.at.saturating_duration_since(instant);
@@ -157,6 +167,17 @@ mod tests {
         let time = Time::ZERO + Duration::from_millis(ms);
         let sample = merger.take(converter, conversion, time)?;
         Some([sample.channel(0), sample.channel(1)])
+    }
+
+    #[test]
+    fn a_delay_in_the_first_poll_does_not_age_later_samples() {
+        let (mut bank, later) = (
+            Bank::new(Vec::new()),
+            Time::ZERO + Duration::from_secs(3600),
+        );
+        bank.align_clocks(Time::ZERO);
+        assert_eq!(bank.align_clocks(later).1, later);
+        assert_eq!(bank.align_clocks(Time::ZERO).1, later);
     }
 
     #[test]

@@ -46,6 +46,8 @@ class Converter:
 
     def __init__(self, root: Path, number: int, driver: Driver) -> None:
         self.word: int | None = None
+        # Sent once each, ahead of `word`.
+        self.spikes: list[int] = []
         self._driver = driver
         self._directory = root / f"bus/iio/devices/iio:device{number}"
         self._node = root / f"iio:device{number}"
@@ -91,7 +93,8 @@ class Converter:
 
     def _convert(self, fifo: int) -> None:
         while not self._unplugged.wait(_PERIOD_S):
-            if (word := self.word) is not None and self.is_enabled():
+            word = self.spikes.pop() if self.spikes else self.word
+            if word is not None and self.is_enabled():
                 with suppress(BlockingIOError):
                     os.write(fifo, word.to_bytes(4, self._driver.byte_order))
         os.close(fifo)

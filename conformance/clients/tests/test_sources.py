@@ -17,6 +17,7 @@ factor = 0.5
 
 [signal]
 settling_ms = 100
+spike_window = 5
 
 [iio]
 sysfs_root = "{root}"
@@ -60,6 +61,9 @@ def test_a_plc_sees_each_fault_and_each_recovery(converters, new_node, new_scann
         converter.plug_in()
     recovers()
     assert node.stderr.count("iio:hx711: there is no IIO device") == 1
+
+    converters[0].spikes = [0xFFFFFF, 0x3FFFFF]
+    wait_for(node.reading, lambda now: now["rejected_samples"] > 0)
 
     for converter in converters:
         good = converter.word
