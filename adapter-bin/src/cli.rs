@@ -7,9 +7,18 @@ use clap::{Args, Parser};
 
 use crate::config::{ProfileName, SourceName};
 
+const FILES: &str = "\
+The service reads /etc/scalenode/scalenode.toml and stores its settings in /var/lib/scalenode.
+
+SCALENODE_LOG sets the level of the log: error, warn, info, debug or trace.
+
+The exit status is 0 on success, 1 on failure and 2 for a bad flag.
+
+The manual starts at /usr/share/doc/scalenode/install.md.";
+
 /// A weighing transmitter for PLCs, with EtherNet/IP and Modbus TCP.
 #[derive(Debug, Parser)]
-#[command(version, args_conflicts_with_subcommands = true)]
+#[command(version, after_long_help = FILES, args_conflicts_with_subcommands = true)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     subcommand: Option<Subcommand>,
@@ -21,10 +30,16 @@ pub(crate) struct Cli {
 pub(crate) enum Subcommand {
     /// Run the node (the default)
     Run(NodeFlags),
+    /// Validate the configuration and try the devices, changing nothing
+    Check(NodeFlags),
     /// Print the EDS file for a PLC's engineering tool
     Eds(EdsFlags),
     /// Run a recorded trace through the scale offline, and print CSV
     Replay(ReplayFlags),
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a directory
+    Man { directory: PathBuf },
 }
 
 #[derive(Debug, Args)]

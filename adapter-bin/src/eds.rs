@@ -17,7 +17,8 @@ pub(crate) fn run(flags: EdsFlags) -> anyhow::Result<()> {
         ..NodeFlags::default()
     })?;
     let profile = config.profile.0;
-    let identity = config.identity.apply(profile.identity(ANY_SERIAL))?;
+    let identity = config.identity.apply(profile.identity(ANY_SERIAL));
+    let identity = identity.map_err(|error| config.locate(error))?;
     let eds = profile.eds(&identity, &config.enip.limits());
     match io::stdout().write_all(eds.as_bytes()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),

@@ -1,9 +1,11 @@
 //! The `scalenode` program: a weighing transmitter for PLCs.
 
+mod check;
 mod cli;
 mod config;
 mod eds;
 mod logging;
+mod manual;
 mod network;
 mod node;
 mod replay;
@@ -21,9 +23,13 @@ use config::Config;
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse_or_exit().into_subcommand() {
-        Subcommand::Run(flags) => Config::load(flags).and_then(|config| node::run(&config)),
+        Subcommand::Run(flags) => Config::load(flags)
+            .and_then(|config| node::run(&config).map_err(|error| config.locate(error))),
+        Subcommand::Check(flags) => check::run(flags),
         Subcommand::Eds(flags) => eds::run(flags),
         Subcommand::Replay(flags) => replay::run(&flags),
+        Subcommand::Completions { shell } => manual::print_completions(shell),
+        Subcommand::Man { directory } => manual::write_pages(&directory),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

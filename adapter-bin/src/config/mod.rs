@@ -2,24 +2,27 @@
 
 pub(crate) mod allow;
 mod enip;
+mod file;
 mod http;
 mod identity;
+mod keys;
 mod modbus;
 mod names;
 mod network;
 mod realtime;
 mod service;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, anyhow};
+use anyhow::Context;
 use serde::Deserialize;
 
 use self::enip::EnipConfig;
 use crate::cli::NodeFlags;
-use crate::text;
 use http::HttpConfig;
 pub(crate) use identity::IdentityConfig;
 use modbus::ModbusConfig;
@@ -29,8 +32,6 @@ pub(crate) use realtime::RealtimeConfig;
 use service::ServiceConfig;
 use source::SignalConfig;
 pub(crate) use source::{ChannelConfig, IioConfig};
-
-const MAX_FILE_MEBIBYTES: u64 = 1;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -48,6 +49,8 @@ pub(crate) struct Config {
     pub(crate) service: ServiceConfig,
     pub(crate) http: HttpConfig,
     pub(crate) realtime: RealtimeConfig,
+    #[serde(skip)]
+    outline: file::Outline,
 }
 
 impl Config {
@@ -55,7 +58,20 @@ impl Config {
         let mut config = flags
             .config
             .as_deref()
-            .map_or_else(|| Ok(Self::default()), Self::read)?;
+            .map_or_else(|| Ok(Self::default()), file::read)?;
+        for (key, is_replaced) in [
+            ("network.bind", flags.bind.is_some()),
+            ("enip.port", flags.enip_port.is_some()),
+            ("enip.io_port", flags.io_port.is_some()),
+            ("modbus.port", flags.modbus_port.is_some()),
+            ("service.listen", flags.service.is_some()),
+            ("service.serial", flags.serial.is_some()),
+            ("http.listen", flags.http.is_some()),
+        ] {
+            if is_replaced {
+                config.outline.forget(key);
+            }
+        }
         config.profile = flags.profile.unwrap_or(config.profile);
         if let Some(source) = flags.source {
             config.source = source;
@@ -74,12 +90,9 @@ impl Config {
         Ok(config)
     }
 
-    fn read(path: &Path) -> anyhow::Result<Self> {
-        let text = text::read(path, MAX_FILE_MEBIBYTES)?;
-        toml::from_str(&text).map_err(|error| {
-            let line = text::line_at(&text, error.span().map_or(0, |span| span.start));
-            anyhow!("{}, line {line}: {}", path.display(), error.message())
-        })
+    /// Adds the file's line to an error that names a key as `table.key`.
+    pub(crate) fn locate(&self, error: anyhow::Error) -> anyhow::Error {
+        self.outline.locate(error)
     }
 
     /// The directory asked for, else systemd's, else the user's.

@@ -2,6 +2,7 @@
 
 use std::net::Ipv4Addr;
 
+use anyhow::{Context, ensure};
 use serde::Deserialize;
 
 use super::allow::{AllowLists, PeerList};
@@ -29,6 +30,25 @@ impl Default for NetworkConfig {
 }
 
 impl NetworkConfig {
+    /// The interface to manage, if any. Fails where the keys contradict each other.
+    pub(crate) fn managed_interface(&self) -> anyhow::Result<Option<&str>> {
+        if !self.manage {
+            ensure!(
+                self.interface.is_none(),
+                "network.interface has no effect without network.manage = true"
+            );
+            return Ok(None);
+        }
+        let name = self.interface.as_deref();
+        let name = name.context("network.manage needs network.interface, such as \"eth0\"")?;
+        ensure!(
+            self.bind.is_unspecified(),
+            "network.bind must be 0.0.0.0, not {}, because network.manage lets the address change",
+            self.bind
+        );
+        Ok(Some(name))
+    }
+
     pub(crate) fn allow_lists(&self) -> AllowLists {
         AllowLists {
             connect: self.allow.clone(),

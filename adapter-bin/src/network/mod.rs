@@ -15,7 +15,6 @@ use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use anyhow::{Context, ensure};
 use arc_swap::ArcSwap;
 use cip_objects::network::{
     Change, Changing, Counters, IpSettings, Link, LinuxNetwork, Manager, Network, Report,
@@ -56,21 +55,9 @@ struct View {
 impl NodeNetwork {
     /// With `network.manage`, starts a thread that lasts as long as the handle and its clones.
     pub(crate) fn start(config: &Config, directory: &Arc<Directory>) -> anyhow::Result<Self> {
-        let config = &config.network;
-        if !config.manage {
-            ensure!(
-                config.interface.is_none(),
-                "network.interface has no effect without network.manage = true"
-            );
+        let Some(name) = config.network.managed_interface()? else {
             return Ok(Self(None));
-        }
-        let name = config.interface.as_deref();
-        let name = name.context("network.manage needs network.interface, such as \"eth0\"")?;
-        ensure!(
-            config.bind.is_unspecified(),
-            "network.manage lets the address change, so network.bind must be 0.0.0.0, not {}",
-            config.bind
-        );
+        };
         let host = LinuxHost::open(name, Arc::clone(directory))?;
         let stored = match directory.load()? {
             Loaded::Found(stored) => stored,

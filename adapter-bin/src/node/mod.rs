@@ -4,6 +4,7 @@ mod banner;
 mod ethernet_ip;
 mod modbus;
 mod realtime;
+mod supervisor;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -51,16 +52,17 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    runtime.block_on(serve(config, &directory, identity, scale.link(), simulator))
+    runtime.block_on(serve(config, &directory, identity, &scale, simulator))
 }
 
 async fn serve(
     config: &Config,
     directory: &Arc<Directory>,
     identity: Identity,
-    scale: Arc<dyn ScaleLink>,
+    scale_thread: &ScaleThread,
     simulator: Option<SimulatorControls>,
 ) -> anyhow::Result<()> {
+    let scale = scale_thread.link();
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
 
@@ -92,14 +94,18 @@ async fn serve(
         http: http_listener.local_addr()?,
     }
     .print();
+    supervisor::ready();
 
+    let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
+        () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         () = modbus::serve(modbus_listener, config, &identity, instrument) => {}
         result = web::serve(http_listener, Arc::clone(&scale), simulator) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),
     }
+    supervisor::stopping();
     adapter.stop().await;
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! What the scale's thread shares with the others. Nobody waits for anybody here.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread::Thread;
 
 use arc_swap::ArcSwap;
@@ -23,6 +23,7 @@ pub(super) struct Shared {
     /// Set when the queue had no room for the news that a PLC is gone.
     pub(super) release_was_lost: AtomicBool,
     pub(super) stopping: AtomicBool,
+    pub(super) turns: AtomicUsize,
 }
 
 impl Shared {
@@ -33,6 +34,7 @@ impl Shared {
             saved: Queue::new(),
             release_was_lost: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
+            turns: AtomicUsize::new(0),
         }
     }
 }
@@ -51,6 +53,12 @@ impl Link {
     pub(super) fn report_saved(&self, outcome: Result<(), SaveFailed>) {
         self.shared.saved.push(outcome);
         self.owner.unpark();
+    }
+
+    pub(super) fn pulse(&self) -> usize {
+        let turns = self.shared.turns.load(Ordering::Acquire);
+        self.owner.unpark();
+        turns
     }
 
     pub(super) fn stop(&self) {

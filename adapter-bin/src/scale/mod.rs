@@ -52,6 +52,11 @@ impl ScaleThread {
         Ok(this)
     }
 
+    /// Wakes the scale's thread, and returns how many turns it had made: a stuck one makes no more.
+    pub(crate) fn pulse(&self) -> usize {
+        self.link.pulse()
+    }
+
     pub(crate) fn link(&self) -> Arc<dyn ScaleLink> {
         self.link.clone()
     }

@@ -90,6 +90,7 @@ impl Runner {
             self.jobs.save(&memory);
         }
         self.publisher.publish(&self.scale.snapshot());
+        self.publisher.shared.turns.fetch_add(1, Ordering::Release);
         [self.source.next_due(), self.scale.stale_at()]
             .into_iter()
             .flatten()

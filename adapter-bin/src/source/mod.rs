@@ -71,7 +71,6 @@ pub(crate) fn open(
 }
 
 /// Tries each converter for one conversion, and says what it found.
-#[cfg_attr(not(test), expect(dead_code, reason = "no subcommand calls it"))]
 pub(crate) fn probe(config: &Config) -> anyhow::Result<String> {
     let mut findings = Vec::new();
     for Wiring {

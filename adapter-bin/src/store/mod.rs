@@ -3,6 +3,7 @@
 mod audit;
 mod cip;
 mod directory;
+mod probe;
 mod record;
 mod scale;
 mod serial;
@@ -11,6 +12,7 @@ mod tests;
 
 pub(crate) use cip::cip_settings;
 pub(crate) use directory::{Directory, Loaded};
+pub(crate) use probe::{is_in_use, probe};
 pub(crate) use record::Record;
 pub(crate) use scale::ScaleStore;
 pub(crate) use serial::serial_number;

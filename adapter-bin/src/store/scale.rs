@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
@@ -25,6 +25,19 @@ const MARKER_PREFIX: &str = "tac-";
 pub(super) struct StoredScale {
     profile: String,
     memory: Memory,
+}
+
+impl StoredScale {
+    pub(super) fn ensure_profile(&self, profile: Profile, directory: &Path) -> anyhow::Result<()> {
+        ensure!(
+            self.profile == profile.name(),
+            "{} holds the settings of profile {:?}; give profile {} its own --state-dir",
+            directory.display(),
+            self.profile,
+            profile.name()
+        );
+        Ok(())
+    }
 }
 
 impl Record for StoredScale {
@@ -52,7 +65,8 @@ impl ScaleStore {
         factory: &Settings,
     ) -> anyhow::Result<(Self, Memory)> {
         let shown = directory.path().display().to_string();
-        let marker = find_marker(&directory).with_context(|| format!("cannot list {shown}"))?;
+        let marker =
+            find_marker(directory.path()).with_context(|| format!("cannot list {shown}"))?;
         let loaded = directory.load::<StoredScale>()?;
         let mut store = Self {
             directory,
@@ -73,15 +87,9 @@ impl ScaleStore {
                 );
                 (Memory::lost(factory, next_code), "settings lost")
             }
-            Loaded::Found(StoredScale {
-                profile: made_under,
-                mut memory,
-            }) => {
-                ensure!(
-                    made_under == profile.name(),
-                    "{shown} holds the settings of profile {made_under:?}; give profile {} its own --state-dir",
-                    profile.name()
-                );
+            Loaded::Found(stored) => {
+                stored.ensure_profile(profile, store.directory.path())?;
+                let mut memory = stored.memory;
                 if memory.access_code >= last_code {
                     store.mark(memory.access_code);
                     return Ok((store, memory));
@@ -147,8 +155,8 @@ fn marker_path(directory: &Directory, code: u16) -> PathBuf {
     directory.path().join(format!("{MARKER_PREFIX}{code}"))
 }
 
-fn find_marker(directory: &Directory) -> io::Result<Option<u16>> {
-    fs::read_dir(directory.path())?.try_fold(None, |highest, entry| {
+pub(super) fn find_marker(directory: &Path) -> io::Result<Option<u16>> {
+    fs::read_dir(directory)?.try_fold(None, |highest, entry| {
         let name = entry?.file_name();
         let code = name
             .to_str()

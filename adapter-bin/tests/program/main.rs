@@ -2,10 +2,12 @@
 #![cfg(test)]
 
 mod api;
+mod check;
 mod node;
 mod realtime;
 mod replay;
 mod storage;
+mod supervisor;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_scalenode");
 

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::PROGRAM;
 
-const WATCHDOG: Duration = Duration::from_secs(60);
+pub(crate) const WATCHDOG: Duration = Duration::from_secs(60);
 const ON_LOOPBACK: &str = "--bind 127.0.0.1 --enip-port 0 --io-port 0 --modbus-port 0 \
     --service 127.0.0.1:0 --http 127.0.0.1:0";
 
@@ -48,6 +48,10 @@ impl Node {
             http,
             banner,
         }
+    }
+
+    pub(crate) fn pid(&self) -> nix::unistd::Pid {
+        nix::unistd::Pid::from_raw(self.process.id().try_into().unwrap())
     }
 
     /// `line` is a method and a path; `headers` end in CR LF.

@@ -4,7 +4,7 @@ use std::io;
 use std::net::UdpSocket;
 use std::os::unix::net::UnixDatagram;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
@@ -27,6 +27,7 @@ pub(super) struct Signals {
     /// Gets a byte when a connection has ended. Tokio cannot safely wait on an eventfd.
     ended: UnixDatagram,
     stop: AtomicBool,
+    turns: AtomicUsize,
 }
 
 impl Signals {
@@ -36,6 +37,7 @@ impl Signals {
             wake,
             ended,
             stop: AtomicBool::new(false),
+            turns: AtomicUsize::new(0),
         })
     }
 
@@ -53,6 +55,12 @@ pub(super) struct CyclicThread {
 }
 
 impl CyclicThread {
+    pub(super) fn pulse(&self) -> usize {
+        let turns = self.signals.turns.load(Ordering::Acquire);
+        self.signals.wake_thread();
+        turns
+    }
+
     pub(super) fn spawn(
         cyclic: Cyclic,
         socket: UdpSocket,
@@ -129,6 +137,7 @@ impl Worker {
                 // The socket does not block; if it is full, the runtime wakes anyway.
                 let _ = self.signals.ended.send(&[0]);
             }
+            self.signals.turns.fetch_add(1, Ordering::Release);
         }
         self.cyclic.close_all(Instant::now());
     }

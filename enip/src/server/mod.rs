@@ -82,7 +82,7 @@ pub struct Server {
     io_local: SocketAddrV4,
     stop: oneshot::Sender<()>,
     main_task: JoinSet<()>,
-    _thread: CyclicThread,
+    thread: CyclicThread,
 }
 
 impl Server {
@@ -177,7 +177,7 @@ impl Server {
             io_local,
             stop,
             main_task,
-            _thread: thread,
+            thread,
         })
     }
 
@@ -189,6 +189,12 @@ impl Server {
     /// The address and real port of cyclic I/O.
     pub fn io_addr(&self) -> SocketAddrV4 {
         self.io_local
+    }
+
+    /// Wakes the thread of cyclic I/O, and returns a count of the turns that it had made. If a
+    /// later call returns the same count, the thread has not answered since: a test for a watchdog.
+    pub fn cyclic_pulse(&self) -> usize {
+        self.thread.pulse()
     }
 
     /// Stops as dropping does, and returns once every socket is closed.
