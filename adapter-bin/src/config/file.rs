@@ -194,6 +194,7 @@ fn explain_syntax(message: &str, source: &str) -> String {
         _ if code.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) => {
             "replace the no-break space with a plain one".to_owned()
         }
+        _ if code.starts_with("```") => "remove the ``` lines around the text".to_owned(),
         _ if code.trim_start().starts_with([';', '/']) => "a comment starts with #".to_owned(),
         Some(value) if is_number(value) => {
             "write a number with a decimal point, and without separators or leading zeros"

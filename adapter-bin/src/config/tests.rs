@@ -99,6 +99,8 @@ fn an_error_names_the_line_and_the_mend() {
         ("[network]\nmanage = True", "write true or false"),
         ("[network]\nallow = '::1'", "a list in [brackets]"),
         ("\nprofile = “dad143”", "use straight quotes"),
+        ("\n```toml", "remove the ``` lines"),
+        ("\nsource\u{A0}= 'sim'", "replace the no-break space"),
         ("[http]\n[http]", "each [table] once"),
     ] {
         let message = parse(text).unwrap_err().to_string();
