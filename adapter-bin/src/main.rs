@@ -4,6 +4,7 @@ mod check;
 mod cli;
 mod config;
 mod eds;
+mod io;
 mod logging;
 mod manual;
 mod network;

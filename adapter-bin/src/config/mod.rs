@@ -5,6 +5,7 @@ mod enip;
 mod file;
 mod http;
 mod identity;
+pub(crate) mod io;
 mod keys;
 mod modbus;
 mod names;
@@ -49,6 +50,8 @@ pub(crate) struct Config {
     pub(crate) service: ServiceConfig,
     pub(crate) http: HttpConfig,
     pub(crate) realtime: RealtimeConfig,
+    pub(crate) gpio: io::GpioConfig,
+    pub(crate) analog_output: Option<io::AnalogConfig>,
     #[serde(skip)]
     outline: file::Outline,
 }

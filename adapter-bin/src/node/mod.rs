@@ -19,6 +19,7 @@ use tracing::{info, warn};
 use weigh_engine::Scale;
 
 use crate::config::Config;
+use crate::io::Io;
 use crate::network::NodeNetwork;
 use crate::scale::ScaleThread;
 use crate::source::{self, SimulatorControls};
@@ -45,9 +46,10 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     scale_config.rate = source.rate();
     scale_config.factory = profile.dictionary().factory_settings();
     let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;
+    let (_io, terminals) = Io::start(config)?;
     let timing = config.realtime;
     let on_start = move || realtime::enter(timing, realtime::Role::Scale);
-    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, store, on_start)?;
+    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, terminals, store, on_start)?;
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -15,6 +15,7 @@ use anyhow::Context;
 use instruments::ScaleLink;
 use weigh_engine::{Scale, Time};
 
+use crate::io::Terminals;
 use crate::source::Source;
 use crate::store::ScaleStore;
 use link::{Link, Publisher, Shared};
@@ -32,6 +33,7 @@ impl ScaleThread {
     pub(crate) fn start(
         scale: Scale,
         source: Box<dyn Source>,
+        terminals: Terminals,
         store: ScaleStore,
         on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
@@ -40,7 +42,7 @@ impl ScaleThread {
         let runner = Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs);
         let scale_thread = spawn("scale", move || {
             on_start();
-            keep_running(runner);
+            keep_running(runner.wired_to(terminals));
         })?;
         let link = Arc::new(Link::new(shared, scale_thread.thread().clone()));
         let mut this = Self {
@@ -72,7 +74,7 @@ impl Drop for ScaleThread {
     }
 }
 
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<JoinHandle<()>> {
+pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<JoinHandle<()>> {
     let builder = thread::Builder::new().name(name.to_owned());
     builder
         .spawn(work)

@@ -9,6 +9,7 @@ use weigh_engine::{Command, Execution, Lines, Origin, Refusal, Scale, Snapshot, 
 
 use super::link::{MAX_REQUESTS, Publisher};
 use super::writer::Jobs;
+use crate::io::Terminals;
 use crate::source::Source;
 
 const ALL_OUTPUTS_OFF: Command = Command::SwitchOutputs {
@@ -16,9 +17,14 @@ const ALL_OUTPUTS_OFF: Command = Command::SwitchOutputs {
     on: Lines::NONE,
 };
 
+/// So that an input that chatters cannot keep samples waiting. The rest wait for the next step.
+const MAX_EDGES: usize = 64;
+
 pub(super) struct Runner {
     scale: Scale,
     source: Box<dyn Source>,
+    terminals: Terminals,
+    has_edges_left: bool,
     publisher: Publisher,
     jobs: Jobs,
     is_writing: bool,
@@ -38,12 +44,20 @@ impl Runner {
         Self {
             scale,
             source,
+            terminals: Terminals::default(),
+            has_edges_left: false,
             publisher,
             jobs,
             is_writing: false,
             saving: None,
             waiting: VecDeque::new(),
         }
+    }
+
+    /// Call it on the thread that will step.
+    pub(super) fn wired_to(self, terminals: Terminals) -> Self {
+        terminals.wake_this_thread();
+        Self { terminals, ..self }
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -89,18 +103,33 @@ impl Runner {
             self.is_writing = true;
             self.jobs.save(&memory);
         }
-        self.publisher.publish(&self.scale.snapshot());
+        self.publish(&self.scale.snapshot());
         self.publisher.shared.turns.fetch_add(1, Ordering::Release);
-        [self.source.next_due(), self.scale.stale_at()]
+        let edges = self.has_edges_left.then_some(now);
+        let heartbeat = self.terminals.heartbeat().map(|period| now + period);
+        [self.source.next_due(), self.scale.stale_at(), edges, heartbeat]
             .into_iter()
             .flatten()
             .min()
     }
 
+    fn publish(&mut self, snapshot: &Snapshot) {
+        self.terminals.drive(&snapshot.reading);
+        self.publisher.publish(snapshot);
+    }
+
+    /// Shows the scale every edge in turn, however short the pulse.
     fn read_contacts(&mut self, now: Time) {
-        let contacts = self.source.contacts();
-        self.scale.set_sealed(contacts.sealed);
-        self.scale.set_inputs(contacts.inputs, now);
+        let simulated = self.source.contacts();
+        for _ in 0..MAX_EDGES {
+            let contacts = self.terminals.contacts(simulated);
+            self.scale.set_sealed(contacts.sealed);
+            self.scale.set_inputs(contacts.inputs, now);
+            self.has_edges_left = self.terminals.advance();
+            if !self.has_edges_left {
+                break;
+            }
+        }
     }
 
     fn execute(&mut self, request: Request, now: Time) {
@@ -136,7 +165,7 @@ impl Runner {
     /// Publishes first: a client that has its result must read its effect next.
     fn finish(&mut self, request: Request, result: Result<(), Refusal>, before: &Snapshot) {
         let after = self.scale.snapshot();
-        self.publisher.publish(&after);
+        self.publish(&after);
         if result.is_ok() && is_audited(&request) {
             self.jobs.audit(request, before, &after);
         } else {

@@ -1,0 +1,184 @@
+//! The logic inputs and outputs, the seal switch and the analog output.
+
+mod chardev;
+mod dac;
+mod gpio;
+mod input;
+mod output;
+mod probe;
+mod terminals;
+#[cfg(test)]
+mod tests;
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, Thread};
+use std::time::Duration;
+use std::{mem, panic};
+
+use anyhow::Context;
+use tracing::{info, warn};
+
+use crate::config::{Config, IioConfig};
+use crate::config::io::{AnalogConfig, InputLine, OutputLine};
+use dac::{Dac, Mapping};
+use gpio::Gpio;
+use input::{Edges, Watcher};
+use output::Driver;
+pub(crate) use probe::probe;
+pub(crate) use terminals::Terminals;
+
+/// How often the scale's thread shows that it is alive, and the outputs look.
+const HEARTBEAT: Duration = Duration::from_millis(100);
+/// How often a device that has failed is opened again.
+const RETRY: Duration = Duration::from_secs(1);
+const OFF: i32 = 0;
+
+const SEAL_KEY: &str = "gpio.seal";
+const ANALOG_KEY: &str = "analog_output";
+
+fn input_key(number: usize) -> String {
+    format!("gpio.input{number}")
+}
+
+fn output_key(number: usize) -> String {
+    format!("gpio.output{number}")
+}
+
+#[derive(Default)]
+struct Common {
+    scale: OnceLock<Thread>,
+    heartbeats: AtomicU32,
+    stopped: AtomicBool,
+}
+
+impl Common {
+    fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Acquire)
+    }
+}
+
+/// Dropping it puts the outputs in their safe state and ends the threads.
+pub(crate) struct Io {
+    common: Arc<Common>,
+    drivers: Vec<Driver>,
+}
+
+impl Io {
+    /// Claims all that is configured, or fails.
+    pub(crate) fn start(config: &Config) -> anyhow::Result<(Self, Terminals)> {
+        let (io, terminals) = Self::start_on(&(Arc::new(chardev::CharDev) as _), config)?;
+        io.guard_against_panics();
+        Ok((io, terminals))
+    }
+
+    fn start_on(gpio: &Arc<dyn Gpio>, config: &Config) -> anyhow::Result<(Self, Terminals)> {
+        let mut terminals = Terminals::default();
+        let mut io = Self {
+            common: Arc::clone(&terminals.common),
+            drivers: Vec::new(),
+        };
+        let outputs = terminals.outputs.iter_mut().zip(config.gpio.outputs());
+        for (number, (terminal, line)) in outputs.enumerate() {
+            let drive = |line| io.drive_line(gpio, &output_key(number), line);
+            *terminal = line.map(drive).transpose()?;
+        }
+        if let Some(analog) = &config.analog_output {
+            terminals.analog = Some(io.drive_dac(&config.iio, analog)?);
+        }
+        let inputs = terminals.inputs.iter_mut().zip(config.gpio.inputs());
+        for (number, (terminal, line)) in inputs.enumerate() {
+            let watch = |line| io.watch(gpio, &input_key(number), line, None);
+            *terminal = line.map(watch).transpose()?;
+        }
+        if let Some(line) = &config.gpio.seal {
+            let closed = Some(true);
+            terminals.seal = Some(io.watch(gpio, SEAL_KEY, line, closed)?);
+        }
+        Ok((io, terminals))
+    }
+
+    /// A release build aborts on a panic, and drops nothing.
+    fn guard_against_panics(&self) {
+        let (common, drivers) = (Arc::clone(&self.common), self.drivers.clone());
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            // First, because standard error may block.
+            output::make_safe(&common, &drivers);
+            report(panic);
+        }));
+    }
+
+    fn drive_line(&mut self, gpio: &Arc<dyn Gpio>, key: &str, line: &OutputLine) -> anyhow::Result<Driver> {
+        let (gpio, line) = (Arc::clone(gpio), line.clone());
+        self.drive(format!("{key} ({})", line.line), OFF, move || gpio.output(&line))
+    }
+
+    fn drive_dac(&mut self, roots: &IioConfig, analog: &AnalogConfig) -> anyhow::Result<(Driver, Mapping)> {
+        let (roots, analog, mapping) = (roots.clone(), analog.clone(), Mapping::new(analog));
+        let open = move || Ok(Box::new(Dac::open(&roots, &analog)?) as _);
+        let driver = self.drive(ANALOG_KEY.to_owned(), mapping.safe_code(), open)?;
+        Ok((driver, mapping))
+    }
+
+    fn drive(
+        &mut self,
+        name: String,
+        safe: i32,
+        open: impl Fn() -> anyhow::Result<Box<dyn gpio::Output>> + Send + 'static,
+    ) -> anyhow::Result<Driver> {
+        let (common, health) = (Arc::clone(&self.common), Health::new(&name));
+        let driver = Driver::start(common, health, safe, open).context(name)?;
+        self.drivers.push(driver.clone());
+        Ok(driver)
+    }
+
+    fn watch(&self, gpio: &Arc<dyn Gpio>, key: &str, line: &InputLine, fallback: Option<bool>) -> anyhow::Result<Edges> {
+        let name = format!("{key} ({})", line.line);
+        let (common, health) = (Arc::clone(&self.common), Health::new(&name));
+        let (gpio, line) = (Arc::clone(gpio), line.clone());
+        let mut input = gpio.input(&line).context(name.clone())?;
+        let level = input.level().context(name)?;
+        let (watcher, edges) = Watcher::new(common, health, level, fallback);
+        spawn("io-input", move || watcher.run(input, || gpio.input(&line)))?;
+        Ok(edges)
+    }
+}
+
+impl Drop for Io {
+    fn drop(&mut self) {
+        output::make_safe(&self.common, &self.drivers);
+    }
+}
+
+/// Nobody joins these threads, because a device may hang for ever.
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<Thread> {
+    Ok(crate::scale::spawn(name, work)?.thread().clone())
+}
+
+/// Logs a device's failure and its recovery, once each.
+struct Health {
+    name: String,
+    has_failed: bool,
+}
+
+impl Health {
+    fn new(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            has_failed: false,
+        }
+    }
+
+    fn failed(&mut self, cause: &anyhow::Error) {
+        if !mem::replace(&mut self.has_failed, true) {
+            warn!("{} has failed: {cause:#}", self.name);
+        }
+    }
+
+    fn works(&mut self) {
+        if mem::take(&mut self.has_failed) {
+            info!("{} works again", self.name);
+        }
+    }
+}

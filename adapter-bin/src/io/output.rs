@@ -1,0 +1,138 @@
+//! Drives one line or DAC on a thread of its own, so that a slow one delays nothing else.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicI32};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use arc_swap::ArcSwapOption;
+use tracing::warn;
+
+use super::gpio::Output;
+use super::{Common, HEARTBEAT, Health, RETRY, spawn};
+
+/// The scale's thread counts as stalled when it has published nothing for this long.
+const STALL: Duration = Duration::from_millis(500);
+/// How long an exit or a panic waits for a device that hangs.
+const LAST_WRITE: Duration = Duration::from_secs(1);
+const LAST_WRITE_POLL: Duration = Duration::from_millis(1);
+
+struct State {
+    wanted: AtomicI32,
+    safe: i32,
+    /// Shared, because a panic on the output's own thread must still reach it.
+    device: ArcSwapOption<Box<dyn Output>>,
+    finished: AtomicBool,
+}
+
+#[derive(Clone)]
+pub(super) struct Driver {
+    state: Arc<State>,
+    thread: Thread,
+}
+
+impl Driver {
+    /// Returns once the output is in its safe state.
+    pub(super) fn start(
+        common: Arc<Common>,
+        health: Health,
+        safe: i32,
+        open: impl Fn() -> anyhow::Result<Box<dyn Output>> + Send + 'static,
+    ) -> anyhow::Result<Self> {
+        let state = Arc::new(State {
+            wanted: AtomicI32::new(safe),
+            safe,
+            device: ArcSwapOption::empty(),
+            finished: AtomicBool::new(false),
+        });
+        state.write(safe, &open)?;
+        let own = Arc::clone(&state);
+        let thread = spawn("io-output", move || own.run(&common, health, &open))?;
+        Ok(Self { state, thread })
+    }
+
+    /// `None` is the safe state. It never waits: a slow device skips to the latest code.
+    pub(super) fn set(&self, code: Option<i32>) {
+        let code = code.unwrap_or(self.state.safe);
+        if self.state.wanted.swap(code, Release) != code {
+            self.thread.unpark();
+        }
+    }
+}
+
+/// Puts every output in its safe state for good.
+pub(super) fn make_safe(common: &Common, drivers: &[Driver]) {
+    common.stopped.store(true, Release);
+    for driver in drivers {
+        driver.thread.unpark();
+    }
+    let deadline = Instant::now() + LAST_WRITE;
+    for Driver { state, thread } in drivers {
+        if thread.id() == thread::current().id() {
+            if let Some(device) = state.device.load_full() {
+                // This thread is panicking, and can do no more than try.
+                let _ = device.write(state.safe);
+            }
+            continue;
+        }
+        while !state.finished.load(Acquire) && Instant::now() < deadline {
+            thread::sleep(LAST_WRITE_POLL);
+        }
+    }
+}
+
+type Open<'a> = &'a dyn Fn() -> anyhow::Result<Box<dyn Output>>;
+
+impl State {
+    fn run(&self, common: &Common, mut health: Health, open: Open<'_>) {
+        let mut written = (self.safe, Instant::now());
+        let mut heard = (common.heartbeats.load(Relaxed), Instant::now());
+        let mut is_broken = false;
+        while !common.is_stopped() {
+            let (heartbeats, now) = (common.heartbeats.load(Relaxed), Instant::now());
+            if heartbeats != heard.0 {
+                heard = (heartbeats, now);
+            }
+            let is_stalled = now - heard.1 >= STALL;
+            let wanted = self.wanted.load(Acquire);
+            let code = if is_stalled { self.safe } else { wanted };
+            // Writing again also finds a device that has gone while nothing changed.
+            if (code != written.0 && !is_broken) || now - written.1 >= RETRY {
+                if is_stalled && code != written.0 {
+                    warn!("{} goes to its safe state: the scale has stalled", health.name);
+                }
+                written = (code, now);
+                is_broken = !self.write_logged(code, open, &mut health);
+            }
+            thread::park_timeout(HEARTBEAT);
+        }
+        self.write_logged(self.safe, open, &mut health);
+        self.finished.store(true, Release);
+    }
+
+    fn write_logged(&self, code: i32, open: Open<'_>, health: &mut Health) -> bool {
+        // One lost transfer on a bus must not keep a valve open until the next retry.
+        let result = self.write(code, open).or_else(|_| self.write(code, open));
+        match &result {
+            Ok(()) => health.works(),
+            Err(cause) => {
+                // A DAC that refuses one code must not stay at the one before.
+                let _ = self.write(self.safe, open);
+                health.failed(cause);
+            }
+        }
+        result.is_ok()
+    }
+
+    fn write(&self, code: i32, open: Open<'_>) -> anyhow::Result<()> {
+        let device = if let Some(device) = self.device.load_full() {
+            device
+        } else {
+            let device = Arc::new(open()?);
+            self.device.store(Some(Arc::clone(&device)));
+            device
+        };
+        device.write(code).inspect_err(|_| self.device.store(None))
+    }
+}

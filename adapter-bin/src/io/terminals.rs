@@ -1,0 +1,75 @@
+//! The scale's end of the inputs and outputs. Nothing here waits or touches a device.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+use std::{mem, thread};
+
+use tracing::warn;
+use weigh_engine::Reading;
+use weigh_engine::settings::{INPUT_COUNT, OUTPUT_COUNT};
+
+use super::dac::Mapping;
+use super::input::Edges;
+use super::output::Driver;
+use super::{Common, HEARTBEAT};
+use crate::source::Contacts;
+
+/// The default has nothing wired.
+#[derive(Default)]
+pub(crate) struct Terminals {
+    pub(super) common: Arc<Common>,
+    pub(super) inputs: [Option<Edges>; INPUT_COUNT],
+    pub(super) seal: Option<Edges>,
+    pub(super) outputs: [Option<Driver>; OUTPUT_COUNT],
+    pub(super) analog: Option<(Driver, Mapping)>,
+    is_unit_mismatched: bool,
+}
+
+impl Terminals {
+    /// From now on an edge wakes the calling thread.
+    pub(crate) fn wake_this_thread(&self) {
+        self.common.scale.get_or_init(thread::current);
+    }
+
+    /// Moves each line past its next edge, and returns whether any had one.
+    pub(crate) fn advance(&mut self) -> bool {
+        let lines = self.inputs.iter_mut().chain([&mut self.seal]).flatten();
+        lines.fold(false, |moved, line| line.advance() | moved)
+    }
+
+    /// The wired contacts, and `otherwise` for the rest.
+    pub(crate) fn contacts(&self, otherwise: Contacts) -> Contacts {
+        let level = |line: &Option<Edges>, otherwise| line.as_ref().map_or(otherwise, Edges::is_active);
+        let inputs = self.inputs.iter().enumerate();
+        Contacts {
+            inputs: inputs
+                .map(|(number, line)| level(line, otherwise.inputs.contains(number)))
+                .collect(),
+            sealed: level(&self.seal, otherwise.sealed),
+        }
+    }
+
+    pub(crate) fn drive(&mut self, reading: &Reading) {
+        self.common.heartbeats.fetch_add(1, Relaxed);
+        for (number, output) in self.outputs.iter().enumerate() {
+            if let Some(output) = output {
+                output.set(Some(reading.outputs.contains(number).into()));
+            }
+        }
+        if let Some((output, mapping)) = &self.analog {
+            let code = mapping.code(reading.analog);
+            output.set(code.filter(|_| reading.is_valid()));
+            let was_mismatched = mem::replace(&mut self.is_unit_mismatched, code.is_none());
+            if code.is_none() && !was_mismatched {
+                warn!("the analog output is held safe: AM does not match analog_output.unit");
+            }
+        }
+    }
+
+    /// The longest that may pass between calls of `drive`, if there is an output.
+    pub(crate) fn heartbeat(&self) -> Option<Duration> {
+        let has_output = self.analog.is_some() || self.outputs.iter().any(Option::is_some);
+        has_output.then_some(HEARTBEAT)
+    }
+}
