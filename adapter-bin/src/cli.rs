@@ -73,7 +73,7 @@ pub(crate) struct NodeFlags {
     /// The instrument to stand in for [default: dad143]
     #[arg(long, value_name = "NAME")]
     pub(crate) profile: Option<ProfileName>,
-    /// Where the signal comes from: sim, iio:DEVICE or replay:FILE [default: sim]
+    /// Where the signal comes from: sim, iio:DEVICE, digitizer:TTY or replay:FILE [default: sim]
     #[arg(long)]
     pub(crate) source: Option<SourceName>,
     /// Where settings are stored [default: the state directory of the user or service]

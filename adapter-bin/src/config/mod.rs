@@ -1,6 +1,7 @@
 //! The configuration: defaults, then the TOML file, then the flags.
 
 pub(crate) mod allow;
+pub(crate) mod digitizer;
 mod enip;
 mod file;
 mod http;
@@ -42,6 +43,7 @@ pub(crate) struct Config {
     channel: Vec<ChannelConfig>,
     signal: SignalConfig,
     pub(crate) iio: IioConfig,
+    pub(crate) digitizer: digitizer::DigitizerConfig,
     state_dir: Option<PathBuf>,
     pub(crate) identity: IdentityConfig,
     pub(crate) network: NetworkConfig,

@@ -45,6 +45,7 @@ pub(crate) enum SourceName {
     Simulator,
     Iio(String),
     Replay(PathBuf),
+    Digitizer(PathBuf),
 }
 
 impl FromStr for SourceName {
@@ -54,9 +55,10 @@ impl FromStr for SourceName {
         match name.split_once(':').filter(|(_, which)| !which.is_empty()) {
             None if name == "sim" => Ok(Self::Simulator),
             Some(("iio", device)) => Ok(Self::Iio(device.to_owned())),
+            Some(("digitizer", port)) => Ok(Self::Digitizer(port.into())),
             Some(("replay", file)) => Ok(Self::Replay(file.into())),
             _ => Err(format!(
-                "source {name:?} is not supported; choose from: sim, iio:DEVICE, replay:FILE"
+                "source {name:?} is not supported; choose from: sim, iio:DEVICE, digitizer:TTY, replay:FILE"
             )),
         }
     }
@@ -75,6 +77,7 @@ impl fmt::Display for SourceName {
         match self {
             Self::Simulator => formatter.write_str("sim"),
             Self::Iio(device) => write!(formatter, "iio:{device}"),
+            Self::Digitizer(port) => write!(formatter, "digitizer:{}", port.display()),
             Self::Replay(file) => write!(formatter, "replay:{}", file.display()),
         }
     }

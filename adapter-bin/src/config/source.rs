@@ -157,6 +157,17 @@ impl Config {
         if let Some(Window(window)) = signal.spike_window {
             scale.spike_window = window;
         }
+        if channels
+            .iter()
+            .any(|it| matches!(it.0, SourceName::Digitizer(_)))
+        {
+            ensure!(
+                channels.len() == 1,
+                "a digitizer must be the scale's only channel"
+            );
+            // Its signal stands for a weight, and the instrument knows its own limits.
+            scale.input_limit = Signal::from_mv_per_v(f64::INFINITY);
+        }
         if let Some(Positive(limit)) = signal.input_limit_mv_per_v {
             scale.input_limit = Signal::from_mv_per_v(limit);
         }

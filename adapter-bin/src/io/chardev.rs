@@ -40,7 +40,10 @@ fn locate(line: &LineName) -> anyhow::Result<(PathBuf, u32)> {
 fn builder(line: &LineName, active_low: bool) -> anyhow::Result<Builder> {
     let (chip, offset) = locate(line)?;
     let mut builder = Request::builder();
-    builder.on_chip(chip).with_consumer(CONSUMER).with_line(offset);
+    builder
+        .on_chip(chip)
+        .with_consumer(CONSUMER)
+        .with_line(offset);
     if active_low {
         builder.as_active_low();
     }

@@ -60,7 +60,11 @@ impl Dac {
     /// Finds the channel and checks that it may be written, but writes nothing.
     pub(super) fn open(roots: &IioConfig, config: &AnalogConfig) -> anyhow::Result<Self> {
         let device = Device::find(roots, &config.device)?;
-        let dac = Self(device.directory().join(format!("out_{}_raw", config.channel)));
+        let dac = Self(
+            device
+                .directory()
+                .join(format!("out_{}_raw", config.channel)),
+        );
         dac.attribute()?;
         Ok(dac)
     }

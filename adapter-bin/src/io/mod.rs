@@ -5,27 +5,27 @@ mod dac;
 mod gpio;
 mod input;
 mod output;
-mod probe;
+#[cfg_attr(not(test), expect(dead_code, reason = "no subcommand calls it"))]
+pub(crate) mod probe;
 mod terminals;
 #[cfg(test)]
 mod tests;
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::thread::{self, Thread};
+use std::thread::Thread;
 use std::time::Duration;
 use std::{mem, panic};
 
 use anyhow::Context;
 use tracing::{info, warn};
 
-use crate::config::{Config, IioConfig};
 use crate::config::io::{AnalogConfig, InputLine, OutputLine};
+use crate::config::{Config, IioConfig};
 use dac::{Dac, Mapping};
 use gpio::Gpio;
 use input::{Edges, Watcher};
 use output::Driver;
-pub(crate) use probe::probe;
 pub(crate) use terminals::Terminals;
 
 /// How often the scale's thread shows that it is alive, and the outputs look.
@@ -109,12 +109,23 @@ impl Io {
         }));
     }
 
-    fn drive_line(&mut self, gpio: &Arc<dyn Gpio>, key: &str, line: &OutputLine) -> anyhow::Result<Driver> {
+    fn drive_line(
+        &mut self,
+        gpio: &Arc<dyn Gpio>,
+        key: &str,
+        line: &OutputLine,
+    ) -> anyhow::Result<Driver> {
         let (gpio, line) = (Arc::clone(gpio), line.clone());
-        self.drive(format!("{key} ({})", line.line), OFF, move || gpio.output(&line))
+        self.drive(format!("{key} ({})", line.line), OFF, move || {
+            gpio.output(&line)
+        })
     }
 
-    fn drive_dac(&mut self, roots: &IioConfig, analog: &AnalogConfig) -> anyhow::Result<(Driver, Mapping)> {
+    fn drive_dac(
+        &mut self,
+        roots: &IioConfig,
+        analog: &AnalogConfig,
+    ) -> anyhow::Result<(Driver, Mapping)> {
         let (roots, analog, mapping) = (roots.clone(), analog.clone(), Mapping::new(analog));
         let open = move || Ok(Box::new(Dac::open(&roots, &analog)?) as _);
         let driver = self.drive(ANALOG_KEY.to_owned(), mapping.safe_code(), open)?;
@@ -133,7 +144,13 @@ impl Io {
         Ok(driver)
     }
 
-    fn watch(&self, gpio: &Arc<dyn Gpio>, key: &str, line: &InputLine, fallback: Option<bool>) -> anyhow::Result<Edges> {
+    fn watch(
+        &self,
+        gpio: &Arc<dyn Gpio>,
+        key: &str,
+        line: &InputLine,
+        fallback: Option<bool>,
+    ) -> anyhow::Result<Edges> {
         let name = format!("{key} ({})", line.line);
         let (common, health) = (Arc::clone(&self.common), Health::new(&name));
         let (gpio, line) = (Arc::clone(gpio), line.clone());

@@ -100,7 +100,10 @@ impl State {
             // Writing again also finds a device that has gone while nothing changed.
             if (code != written.0 && !is_broken) || now - written.1 >= RETRY {
                 if is_stalled && code != written.0 {
-                    warn!("{} goes to its safe state: the scale has stalled", health.name);
+                    warn!(
+                        "{} goes to its safe state: the scale has stalled",
+                        health.name
+                    );
                 }
                 written = (code, now);
                 is_broken = !self.write_logged(code, open, &mut health);

@@ -20,7 +20,13 @@ pub(super) fn probe_on(gpio: &dyn Gpio, config: &Config) -> Vec<anyhow::Result<S
     let lines = inputs
         .filter_map(|(number, it)| Some((input_key(number), &it?.line)))
         .chain(outputs.filter_map(|(number, it)| Some((output_key(number), &it?.line))))
-        .chain(config.gpio.seal.iter().map(|it| (SEAL_KEY.to_owned(), &it.line)));
+        .chain(
+            config
+                .gpio
+                .seal
+                .iter()
+                .map(|it| (SEAL_KEY.to_owned(), &it.line)),
+        );
 
     let mut taken: Vec<(LineName, String)> = Vec::new();
     let mut inspect = |key: &str, line| {

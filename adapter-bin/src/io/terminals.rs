@@ -40,7 +40,8 @@ impl Terminals {
 
     /// The wired contacts, and `otherwise` for the rest.
     pub(crate) fn contacts(&self, otherwise: Contacts) -> Contacts {
-        let level = |line: &Option<Edges>, otherwise| line.as_ref().map_or(otherwise, Edges::is_active);
+        let level =
+            |line: &Option<Edges>, otherwise| line.as_ref().map_or(otherwise, Edges::is_active);
         let inputs = self.inputs.iter().enumerate();
         Contacts {
             inputs: inputs

@@ -49,7 +49,13 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     let (_io, terminals) = Io::start(config)?;
     let timing = config.realtime;
     let on_start = move || realtime::enter(timing, realtime::Role::Scale);
-    let scale = ScaleThread::start(Scale::new(scale_config, memory), source, terminals, store, on_start)?;
+    let scale = ScaleThread::start(
+        Scale::new(scale_config, memory),
+        source,
+        terminals,
+        store,
+        on_start,
+    )?;
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -74,7 +74,10 @@ impl Drop for ScaleThread {
     }
 }
 
-pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<JoinHandle<()>> {
+pub(crate) fn spawn(
+    name: &str,
+    work: impl FnOnce() + Send + 'static,
+) -> anyhow::Result<JoinHandle<()>> {
     let builder = thread::Builder::new().name(name.to_owned());
     builder
         .spawn(work)

@@ -5,7 +5,9 @@ use std::mem;
 use std::sync::atomic::Ordering;
 
 use instruments::Request;
-use weigh_engine::{Command, Execution, Lines, Origin, Refusal, Scale, Snapshot, Time};
+use tracing::warn;
+use weigh_engine::settings::{CalibrationChange, Change};
+use weigh_engine::{Command, Execution, Fault, Lines, Origin, Refusal, Scale, Snapshot, Time};
 
 use super::link::{MAX_REQUESTS, Publisher};
 use super::writer::Jobs;
@@ -25,6 +27,7 @@ pub(super) struct Runner {
     source: Box<dyn Source>,
     terminals: Terminals,
     has_edges_left: bool,
+    refused_decimals: Option<u8>,
     publisher: Publisher,
     jobs: Jobs,
     is_writing: bool,
@@ -46,6 +49,7 @@ impl Runner {
             source,
             terminals: Terminals::default(),
             has_edges_left: false,
+            refused_decimals: None,
             publisher,
             jobs,
             is_writing: false,
@@ -68,7 +72,8 @@ impl Runner {
     pub(super) fn step(&mut self, now: Time) -> Option<Time> {
         while let Some(conversion) = self.source.poll(now, self.scale.reading()) {
             self.scale.set_rate(self.source.rate());
-            self.scale.feed(conversion.sample, conversion.time);
+            let sample = self.follow_decimals(conversion.time).and(conversion.sample);
+            self.scale.feed(sample, conversion.time);
         }
         self.scale.advance(now);
         self.read_contacts(now);
@@ -107,10 +112,38 @@ impl Runner {
         self.publisher.shared.turns.fetch_add(1, Ordering::Release);
         let edges = self.has_edges_left.then_some(now);
         let heartbeat = self.terminals.heartbeat().map(|period| now + period);
-        [self.source.next_due(), self.scale.stale_at(), edges, heartbeat]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            self.source.next_due(),
+            self.scale.stale_at(),
+            edges,
+            heartbeat,
+        ]
+        .into_iter()
+        .flatten()
+        .min()
+    }
+
+    /// Puts the decimal point where the source has it. Until that is done, its weights would be
+    /// wrong by a power of ten.
+    fn follow_decimals(&mut self, now: Time) -> Result<(), Fault> {
+        let shown = self.scale.reading().decimals;
+        let Some(decimals) = self.source.decimals().filter(|it| *it != shown) else {
+            self.refused_decimals = None;
+            return Ok(());
+        };
+        let commands = [
+            Command::Unlock(self.scale.snapshot().access_code),
+            Command::Set(Change::Calibration(CalibrationChange::Decimals(decimals))),
+        ];
+        // The seal as it is now, also before the first step has read it.
+        self.read_contacts(now);
+        let outcome = self.scale.execute(Origin::Local, &commands, now);
+        outcome.map(drop).map_err(|refusal| {
+            if self.refused_decimals.replace(decimals) != Some(decimals) {
+                warn!("DP cannot follow the instrument from {shown} to {decimals}: {refusal}");
+            }
+            Fault::Connection
+        })
     }
 
     fn publish(&mut self, snapshot: &Snapshot) {

@@ -80,6 +80,7 @@ pub(super) struct Bank {
     /// One moment on both clocks.
     epoch: Option<(Instant, Time)>,
     last: Time,
+    decimals: Option<u8>,
 }
 
 impl Bank {
@@ -91,6 +92,7 @@ impl Bank {
             merger: Merger::new(channels),
             epoch: None,
             last: Time::ZERO,
+            decimals: None,
         }
     }
 
@@ -127,6 +129,7 @@ impl Source for Bank {
         loop {
             let (converter, event) = self.oldest_event()?;
             let time = start + event.at.saturating_duration_since(instant);
+            self.decimals = event.decimals;
             self.last = time.min(now).max(self.last);
             if let Some(sample) = self.merger.take(converter, event.conversion, self.last) {
                 return Some(Conversion {
@@ -139,6 +142,10 @@ impl Source for Bank {
 
     fn next_due(&self) -> Option<Time> {
         None
+    }
+
+    fn decimals(&self) -> Option<u8> {
+        self.decimals
     }
 
     fn contacts(&self) -> Contacts {

@@ -1,6 +1,7 @@
 //! Where samples come from. docs/sources.md describes each source.
 
 mod bank;
+mod digitizer;
 pub(crate) mod iio;
 mod reader;
 mod replay;
@@ -43,6 +44,11 @@ pub(crate) trait Source: Send {
     fn next_due(&self) -> Option<Time>;
 
     fn contacts(&self) -> Contacts;
+
+    /// The decimals of the latest conversion, if it is a weight that an instrument has shown.
+    fn decimals(&self) -> Option<u8> {
+        None
+    }
 }
 
 /// A converter, and the scale's channel for each of its inputs.
@@ -134,6 +140,10 @@ fn converter(
         SourceName::Iio(device) => Box::new(iio::Iio::new(config.iio.clone(), device, inputs)),
         _ if inputs.len() > 1 => {
             bail!("{source} has one signal, but is the source of several channels")
+        }
+        SourceName::Digitizer(port) => {
+            let factory = config.profile.0.dictionary().factory_settings();
+            Box::new(digitizer::Digitizer::new(port, config.digitizer, &factory))
         }
         SourceName::Replay(file) => Box::new(replay::Replay::load(file)?),
     })

@@ -45,6 +45,11 @@ pub(crate) trait Converter: Send {
     /// The rate of an open converter. The scale designs its filters anew when it changes.
     fn rate(&self) -> SampleRate;
 
+    /// The decimals of the latest conversion, if it is a weight that an instrument has shown.
+    fn decimals(&self) -> Option<u8> {
+        None
+    }
+
     /// What an open converter is and how it is set up, in one line.
     fn describe(&self) -> String;
 }
@@ -54,6 +59,7 @@ pub(super) struct Event {
     pub(super) at: Instant,
     /// None if the converter has failed.
     pub(super) conversion: Option<(Sample, SampleRate)>,
+    pub(super) decimals: Option<u8>,
 }
 
 struct Shared {
@@ -132,6 +138,7 @@ impl Worker {
                 self.send([Event {
                     at: Instant::now(),
                     conversion: None,
+                    decimals: None,
                 }]);
                 self.log_once(format!("{failure:#}"));
             }
@@ -156,6 +163,7 @@ impl Worker {
             self.send(block.iter().zip(times).map(|(&sample, at)| Event {
                 at,
                 conversion: Some((sample, rate)),
+                decimals: self.converter.decimals(),
             }));
             last = now;
 

@@ -43,7 +43,10 @@ fn values_map_to_the_nearest_code_and_stop_at_the_ends() {
     assert_eq!((current.safe_code(), current.code(Volts(1.0))), (0, None));
 
     let inverting = mapping("unit = 'V'\nrange = [10, -10]\ncodes = [0, 4000]").unwrap();
-    assert_eq!((inverting.code(Volts(5.0)), inverting.safe_code()), (Some(1000), 2000));
+    assert_eq!(
+        (inverting.code(Volts(5.0)), inverting.safe_code()),
+        (Some(1000), 2000)
+    );
     for range in ["[4, 4]", "[4]", "[0, nan]", "[0, inf]"] {
         assert!(mapping(&format!("unit = 'V'\nrange = {range}\ncodes = [0, 1]")).is_err());
     }
@@ -68,8 +71,12 @@ fn the_dac_follows_the_weight_and_is_safe_at_the_start_on_a_fault_and_on_exit() 
 #[test]
 fn a_probe_writes_nothing_and_names_a_missing_channel() {
     let tree = Tree::new();
-    let finding = |keys: &str| probe(&config(&tree.config(keys))).remove(0);
-    assert!(finding(LOOP).unwrap().ends_with("out_voltage0_raw, with safe code 1000"));
+    let finding = |keys: &str| probe::probe(&config(&tree.config(keys))).remove(0);
+    assert!(
+        finding(LOOP)
+            .unwrap()
+            .ends_with("out_voltage0_raw, with safe code 1000")
+    );
     assert_eq!(tree.code(), 7777);
     let error = finding(&format!("{LOOP}\nchannel = 'current1'")).unwrap_err();
     assert!(format!("{error:#}").contains("out_current1_raw"));

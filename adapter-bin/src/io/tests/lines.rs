@@ -143,9 +143,18 @@ fn a_panic_switches_off_even_the_output_of_the_thread_that_panics() {
 
 #[test]
 fn a_missing_line_stops_the_start_and_is_named() {
-    let error = start(&board(), "gpio.seal.line = 'gpiochip1:7'").err().unwrap();
-    assert_eq!(format!("{error:#}"), "gpio.seal (/dev/gpiochip1:7): no such line");
-    for bad in ["line = 'gpiochip0'", "line = ''", "line = 'a', debounce_ms = 1001"] {
+    let error = start(&board(), "gpio.seal.line = 'gpiochip1:7'")
+        .err()
+        .unwrap();
+    assert_eq!(
+        format!("{error:#}"),
+        "gpio.seal (/dev/gpiochip1:7): no such line"
+    );
+    for bad in [
+        "line = 'gpiochip0'",
+        "line = ''",
+        "line = 'a', debounce_ms = 1001",
+    ] {
         assert!(toml::from_str::<Config>(&format!("gpio.seal = {{ {bad} }}")).is_err());
     }
 }

@@ -6,6 +6,7 @@ mod lines;
 
 use std::fs;
 use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
 use std::time::Instant;
 
 use instruments::{Profile, ScaleLink};
@@ -58,7 +59,8 @@ impl Running {
     fn new(terminals: Terminals) -> Self {
         let (folder, config) = (TempDir::new().unwrap(), ScaleConfig::default());
         let directory = Arc::new(Directory::open(folder.path()).unwrap());
-        let (store, memory) = ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
+        let (store, memory) =
+            ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
         let (source, simulator) = source::open(&Config::default()).unwrap();
         let scale = Scale::new(config, memory);
         let this = Self {
@@ -75,7 +77,9 @@ impl Running {
     }
 
     fn run(&self, commands: &[Command]) {
-        let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .build()
+            .unwrap();
         let link = self.link();
         let done = instruments::execute(&*link, Origin::Local, commands.to_vec());
         runtime.block_on(done).unwrap();

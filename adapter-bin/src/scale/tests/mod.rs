@@ -40,6 +40,10 @@ struct Bench {
 impl Bench {
     /// With a stable weight of 2500 counts.
     fn new() -> Self {
+        Self::on(source::open(&Config::default()).unwrap().0)
+    }
+
+    fn on(source: Box<dyn Source>) -> Self {
         let folder = TempDir::new().unwrap();
         let directory = Arc::new(Directory::open(folder.path()).unwrap());
         let config = ScaleConfig::default();
@@ -48,7 +52,6 @@ impl Bench {
         let scale = Scale::new(config, memory);
         let shared = Arc::new(Shared::new(&scale.snapshot()));
         let (jobs, writer) = writer::channel(store);
-        let (source, _) = source::open(&Config::default()).unwrap();
         let mut bench = Self {
             folder,
             runner: Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs),
@@ -154,4 +157,51 @@ fn an_order_that_waited_for_the_disk_leaves_no_output_on_after_its_plc_is_gone()
         assert_eq!(order.poll(), Poll::Ready(Ok(())));
         assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
     }
+}
+
+/// The simulator as an instrument that shows three decimals.
+struct Instrument(Box<dyn Source>);
+
+impl Source for Instrument {
+    fn rate(&self) -> weigh_engine::SampleRate {
+        self.0.rate()
+    }
+
+    fn poll(&mut self, now: Time, reading: &weigh_engine::Reading) -> Option<source::Conversion> {
+        self.0.poll(now, reading)
+    }
+
+    fn next_due(&self) -> Option<Time> {
+        self.0.next_due()
+    }
+
+    fn contacts(&self) -> source::Contacts {
+        self.0.contacts()
+    }
+
+    fn decimals(&self) -> Option<u8> {
+        Some(3)
+    }
+}
+
+#[test]
+fn the_point_follows_an_instrument_and_a_seal_makes_the_weight_invalid_instead() {
+    let (simulator, controls) = source::open(&Config::default()).unwrap();
+    let controls = controls.unwrap();
+    let seal = |sealed| {
+        controls.set(source::SimulatorSettings {
+            sealed,
+            ..controls.get()
+        });
+    };
+    seal(true);
+    let mut bench = Bench::on(Box::new(Instrument(simulator)));
+    let shown = |bench: &Bench| {
+        let reading = bench.link.snapshot().reading;
+        (reading.is_valid(), reading.decimals)
+    };
+    assert_eq!(shown(&bench), (false, 0));
+    seal(false);
+    bench.pass(100);
+    assert_eq!(shown(&bench), (true, 3));
 }
