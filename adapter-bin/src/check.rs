@@ -57,7 +57,9 @@ fn print(verdict: &str, subject: &str, finding: &str) {
 }
 
 fn probe_devices(config: &Config) -> Vec<(&'static str, anyhow::Result<String>)> {
-    vec![("source", source::probe(config))]
+    let mut findings = vec![("source", source::probe(config))];
+    findings.extend(crate::io::probe(config).into_iter().map(|it| ("i/o", it)));
+    findings
 }
 
 /// The ports are left alone: a node that is running, or about to, needs them.

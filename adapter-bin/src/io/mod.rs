@@ -5,8 +5,7 @@ mod dac;
 mod gpio;
 mod input;
 mod output;
-#[cfg_attr(not(test), expect(dead_code, reason = "no subcommand calls it"))]
-pub(crate) mod probe;
+mod probe;
 mod terminals;
 #[cfg(test)]
 mod tests;
@@ -26,6 +25,7 @@ use dac::{Dac, Mapping};
 use gpio::Gpio;
 use input::{Edges, Watcher};
 use output::Driver;
+pub(crate) use probe::probe;
 pub(crate) use terminals::Terminals;
 
 /// How often the scale's thread shows that it is alive, and the outputs look.

@@ -71,7 +71,7 @@ fn the_dac_follows_the_weight_and_is_safe_at_the_start_on_a_fault_and_on_exit() 
 #[test]
 fn a_probe_writes_nothing_and_names_a_missing_channel() {
     let tree = Tree::new();
-    let finding = |keys: &str| probe::probe(&config(&tree.config(keys))).remove(0);
+    let finding = |keys: &str| probe(&config(&tree.config(keys))).remove(0);
     assert!(
         finding(LOOP)
             .unwrap()
