@@ -55,7 +55,7 @@ pub use checkweigher::Average;
 pub use command::{Adjustment, Command, Origin, Refusal};
 pub use curve::{Curve, Point};
 pub use memory::Memory;
-pub use reading::{Limit, Lines, Quantity, Reading, Snapshot};
+pub use reading::{Limit, Lines, Quantity, Reading, Snapshot, Start};
 pub use sample::{Channels, Fault, MAX_CHANNELS, Sample, SampleRate};
 pub use scale::{Execution, SaveFailed, Scale, ScaleConfig};
 pub use spikes::SpikeWindow;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::analog::AnalogOutput;
 use crate::checkweigher::Average;
 use crate::sample::Fault;
-use crate::settings::Settings;
+use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
 use crate::units::{Counts, Signal, Time};
 
@@ -197,4 +197,16 @@ pub struct Snapshot {
     pub access_code: u16,
     /// Whether the seal is closed.
     pub sealed: bool,
+    /// The last start or restart.
+    pub start: Start,
+}
+
+/// What an instrument needs for those of its own settings that act only from a start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Start {
+    /// Counts the restarts, and wraps.
+    pub count: u32,
+    /// The instrument's setup as it was then.
+    pub setup: Slots<SETUP_SLOTS>,
 }

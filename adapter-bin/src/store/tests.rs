@@ -14,6 +14,7 @@ use super::scale::StoredScale;
 use super::*;
 
 const SCALE_1: &str = include_str!("../../tests/fixtures/scale-1.state");
+const SCALE_2: &str = include_str!("../../tests/fixtures/scale-2.state");
 const INSTALLATION_1: &str = include_str!("../../tests/fixtures/installation-1.state");
 const AUDIT_1: &str = include_str!("../../tests/fixtures/audit-1.jsonl");
 /// The access code in [`SCALE_1`].
@@ -91,9 +92,12 @@ fn assert_holds(whole: &Value, part: &Value, path: &str) {
 #[test]
 fn format_1_opens_whole() {
     let folder = Folder::in_use();
-    let fixture: Value = serde_json::from_str(body(SCALE_1)).unwrap();
-    let memory = serde_json::to_value(folder.start().unwrap()).unwrap();
-    assert_holds(&memory, &fixture["content"]["memory"], "memory");
+    for file in [SCALE_1, SCALE_2] {
+        folder.write("scale.state", file);
+        let fixture: Value = serde_json::from_str(body(file)).unwrap();
+        let memory = serde_json::to_value(folder.start().unwrap()).unwrap();
+        assert_holds(&memory, &fixture["content"]["memory"], "memory");
+    }
 
     folder.write("installation.state", INSTALLATION_1);
     assert_eq!(serial_number(&folder.directory()).unwrap(), 20_481_632);

@@ -137,6 +137,8 @@ impl Scale {
         if draft.restarts {
             self.process = Process::default();
             self.front_end.restart_motion();
+            self.start.count = self.start.count.wrapping_add(1);
+            self.start.setup = draft.memory.settings.instrument.setup;
         }
         self.settings = draft.settings;
         self.front_end.configure(&self.settings.setup);

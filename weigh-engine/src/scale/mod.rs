@@ -17,7 +17,7 @@ use crate::lock::Lock;
 use crate::memory::Memory;
 use crate::outputs::{Comparators, Forced};
 use crate::ranges::ActiveRange;
-use crate::reading::{Lines, Reading, Snapshot};
+use crate::reading::{Lines, Reading, Snapshot, Start};
 use crate::sample::{Channels, Fault, Sample, SampleRate};
 use crate::settings::Settings;
 use crate::spikes::SpikeWindow;
@@ -66,6 +66,7 @@ pub struct Scale {
     saving: execute::Saving,
     lock: Lock,
     sealed: bool,
+    start: Start,
     inputs: Option<Lines>,
     front_end: FrontEnd,
     zero: Zero,
@@ -97,6 +98,11 @@ impl Scale {
             let factory = Some(config.factory).filter(|factory| factory.validate().is_ok());
             memory = Memory::lost(&factory.unwrap_or_default(), memory.access_code);
         }
+        for settings in [&mut memory.settings, &mut memory.user_setup] {
+            settings
+                .instrument
+                .complete_from(&config.factory.instrument);
+        }
         let (zero, tare) = memory.recall();
         let mut scale = Self {
             factory: config.factory,
@@ -105,6 +111,10 @@ impl Scale {
             saving: execute::Saving::default(),
             lock: Lock::default(),
             sealed: false,
+            start: Start {
+                count: 0,
+                setup: memory.settings.instrument.setup,
+            },
             inputs: None,
             front_end: FrontEnd::new(&config, &memory.settings.setup),
             zero,
@@ -168,6 +178,7 @@ impl Scale {
             settings: self.settings,
             access_code: self.memory.access_code,
             sealed: self.sealed,
+            start: self.start,
         }
     }
 }

@@ -43,11 +43,13 @@ macro_rules! settings_group {
 
 mod analog;
 mod calibration;
+mod instrument;
 mod setpoint;
 mod setup;
 
 pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
 pub use calibration::{Application, Calibration, CalibrationChange, RangeMode};
+pub use instrument::{CALIBRATION_SLOTS, Instrument, SETUP_SLOTS, Slots};
 pub use setpoint::{Setpoint, SetpointChange, SetpointSource};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
 
@@ -62,9 +64,9 @@ pub const OUTPUT_COUNT: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Group {
-    /// [`Settings::calibration`]. The access code and the seal protect it.
+    /// [`Settings::calibration`] and [`Instrument::calibration`]. The access code and the seal protect it.
     Calibration,
-    /// [`Settings::setup`] and [`Settings::inputs`].
+    /// [`Settings::setup`], [`Settings::inputs`] and [`Instrument::setup`].
     Setup,
     /// [`Settings::setpoints`].
     Setpoints,
@@ -88,14 +90,18 @@ pub enum Change {
     SetpointDelayMs(u32),
     /// A setting of the analog output.
     Analog(AnalogChange),
+    /// A slot of [`Instrument::setup`], and its value.
+    InstrumentSetup(usize, i32),
+    /// A slot of [`Instrument::calibration`], and its value.
+    InstrumentCalibration(usize, i32),
 }
 
 impl Change {
     /// The group that saves this setting.
     pub fn group(&self) -> Group {
         match self {
-            Self::Calibration(_) => Group::Calibration,
-            Self::Setup(_) | Self::Input(..) => Group::Setup,
+            Self::Calibration(_) | Self::InstrumentCalibration(..) => Group::Calibration,
+            Self::Setup(_) | Self::Input(..) | Self::InstrumentSetup(..) => Group::Setup,
             Self::Setpoint(..) | Self::SetpointDelayMs(_) => Group::Setpoints,
             Self::Analog(_) => Group::Analog,
         }
@@ -117,6 +123,8 @@ pub struct Settings {
     pub setpoints: [Setpoint; OUTPUT_COUNT],
     /// The analog output.
     pub analog: Analog,
+    /// What the engine only keeps for an instrument.
+    pub instrument: Instrument,
 }
 
 impl Settings {
@@ -141,7 +149,7 @@ impl Settings {
     /// Changes one setting, without checking its value.
     ///
     /// # Errors
-    /// [`Refusal::OutOfRange`] for an input or an output that does not exist.
+    /// [`Refusal::OutOfRange`] for an input, an output or a slot that does not exist.
     pub fn apply(&mut self, change: Change) -> Result<(), Refusal> {
         match change {
             Change::Calibration(change) => self.calibration.apply(change),
@@ -161,14 +169,24 @@ impl Settings {
                 }
             }
             Change::Analog(change) => self.analog.apply(change),
+            Change::InstrumentSetup(slot, value) => self.instrument.setup.set(slot, value)?,
+            Change::InstrumentCalibration(slot, value) => {
+                self.instrument.calibration.set(slot, value)?;
+            }
         }
         Ok(())
     }
 
     pub(crate) fn copy_group(&mut self, group: Group, from: &Self) {
         match group {
-            Group::Calibration => self.calibration = from.calibration,
-            Group::Setup => (self.setup, self.inputs) = (from.setup, from.inputs),
+            Group::Calibration => {
+                self.calibration = from.calibration;
+                self.instrument.calibration = from.instrument.calibration;
+            }
+            Group::Setup => {
+                (self.setup, self.inputs) = (from.setup, from.inputs);
+                self.instrument.setup = from.instrument.setup;
+            }
             Group::Setpoints => self.setpoints = from.setpoints,
             Group::Analog => self.analog = from.analog,
         }

@@ -7,6 +7,7 @@ mod faults;
 mod filters;
 mod front_end;
 mod inputs;
+mod instrument;
 mod outputs;
 mod properties;
 mod ranges;
