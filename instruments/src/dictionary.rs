@@ -299,10 +299,12 @@ pub struct ProtectedChange {
 #[derive(Debug)]
 pub struct Dictionary {
     pub(crate) rows: &'static [Row],
+    /// Those that have only letters.
+    pub(crate) unindexed: &'static [Parameter],
 }
 
 impl Dictionary {
-    /// Every parameter with its index and sub-index, in order. Sub-index 0 is left out.
+    /// Every parameter that has an index, with that and its sub-index, in order. Sub-index 0 is left out.
     pub fn parameters(&self) -> impl Iterator<Item = (u16, u8, &'static Parameter)> + use<> {
         self.rows.iter().flat_map(|row| {
             row.parameters
@@ -311,16 +313,22 @@ impl Dictionary {
         })
     }
 
+    /// Every parameter: those that have an index, and then those that have only letters.
+    pub fn all(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
+        let indexed = self.parameters().map(|(.., parameter)| parameter);
+        indexed.chain(self.unindexed)
+    }
+
     /// The first parameter with these command letters, in upper or lower case.
     pub fn by_letters(&self, letters: &str) -> Option<&'static Parameter> {
-        let mut parameters = self.parameters().map(|(.., parameter)| parameter);
-        parameters.find(|found| !letters.is_empty() && found.letters.eq_ignore_ascii_case(letters))
+        self.all()
+            .find(|found| !letters.is_empty() && found.letters.eq_ignore_ascii_case(letters))
     }
 
     /// The engine's settings with every parameter at its default.
     pub fn factory_settings(&self) -> Settings {
         let mut settings = Settings::default();
-        for (.., parameter) in self.parameters() {
+        for parameter in self.all() {
             if let Some(Command::Set(change)) = parameter.typical_command() {
                 let applied = settings.apply(change);
                 debug_assert_eq!(applied, Ok(()), "{}", parameter.name);
@@ -332,11 +340,9 @@ impl Dictionary {
     /// The protected parameters that differ between two snapshots.
     pub fn protected_changes(&self, before: &Snapshot, after: &Snapshot) -> Vec<ProtectedChange> {
         let (before, after) = (View::of(before), View::of(after));
-        let protected = self
-            .parameters()
-            .filter(|(.., parameter)| parameter.is_protected());
+        let protected = self.all().filter(|parameter| parameter.is_protected());
         protected
-            .filter_map(|(.., parameter)| {
+            .filter_map(|parameter| {
                 let old = parameter.raw_value(&before).ok()?;
                 let new = parameter.raw_value(&after).ok()?;
                 (old != new).then_some(ProtectedChange {

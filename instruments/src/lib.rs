@@ -11,6 +11,7 @@ mod layout;
 mod link;
 mod profile;
 mod reference;
+pub mod service;
 mod status;
 
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};

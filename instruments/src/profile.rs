@@ -2,11 +2,14 @@
 
 use enip::Limits;
 use enip::cip::Identity;
+use weigh_engine::Snapshot;
 
 use crate::dad143;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
 use crate::layout::Layout;
+use crate::service::ascii::AsciiSession;
+use crate::service::{Host, Session};
 
 /// An instrument.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,6 +56,13 @@ impl Profile {
             limits,
         };
         eds.text()
+    }
+
+    /// A new conversation in its serial protocol.
+    pub fn service_session(self, host: Host, scale: &Snapshot) -> Box<dyn Session> {
+        match self {
+            Self::Dad143 => Box::new(AsciiSession::new(&dad143::DIALECT, host, scale)),
+        }
     }
 
     /// Its parameters.

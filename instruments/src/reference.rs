@@ -6,24 +6,28 @@ use weigh_engine::settings::Group;
 
 use crate::dictionary::{Access, Dictionary, FIRST_REGISTER, Needs, Parameter, REGISTERS_PER_ROW};
 
-const HEADER: &str = "\
-| Sub | Register | Letters | Name | Type | Access | Range | Default | Saved by | Meaning |
-|---|---|---|---|---|---|---|---|---|---|";
+const COLUMNS: &str = "| Letters | Name | Type | Access | Range | Default | Saved by | Meaning |";
+const RULE: &str = "|---|---|---|---|---|---|---|---|";
 
 impl Dictionary {
-    /// Writes one Markdown table for each index.
+    /// Writes one Markdown table for each index, and one for the parameters without.
     ///
     /// # Errors
     /// That of `page`.
     pub fn write_reference(&self, page: &mut impl Write) -> fmt::Result {
         let starts = (FIRST_REGISTER..).step_by(REGISTERS_PER_ROW.into());
         for (row, start) in self.rows.iter().zip(starts) {
-            writeln!(page, "\n## 0x{:04X} {}\n\n{HEADER}", row.index, row.title)?;
+            writeln!(page, "\n## 0x{:04X} {}\n", row.index, row.title)?;
+            writeln!(page, "| Sub | Register {COLUMNS}\n|---|---{RULE}")?;
             for parameter in row.parameters {
                 let register = start + 2 * u16::from(parameter.sub_index);
                 write!(page, "| 0x{:02X} | 0x{register:04X} ", parameter.sub_index)?;
                 writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
             }
+        }
+        writeln!(page, "\n## Service port only\n\n{COLUMNS}\n{RULE}")?;
+        for parameter in self.unindexed {
+            writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
         }
         Ok(())
     }

@@ -28,6 +28,9 @@ pub enum StatusCode {
     /// Code 7.
     #[error("the parameter cannot be written")]
     ReadOnly = 7,
+    /// Code 8.
+    #[error("the request is malformed")]
+    Syntax = 8,
     /// Code 9.
     #[error("the command failed")]
     Failed = 9,

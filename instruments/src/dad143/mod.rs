@@ -1,5 +1,6 @@
-//! The DAD 143.x weighing indicator, as chapters 14, 15 and 17 of its manual describe it.
+//! The DAD 143.x weighing indicator, as chapters 8, 9, 13 to 15 and 17 of its manual describe it.
 
+mod dialect;
 mod images;
 mod layout;
 mod registers;
@@ -14,6 +15,7 @@ use cip_objects::Parameters;
 use enip::cip::{Identity, Revision};
 use weigh_engine::Origin;
 
+pub(crate) use dialect::DIALECT;
 pub use images::ProcessImages;
 pub(crate) use layout::LAYOUT;
 pub use registers::Registers;

@@ -26,7 +26,10 @@ fn another_layout_and_other_limits_give_another_sheet() {
     let eds = Eds {
         profile: "sparse",
         layout: &SPARSE,
-        dictionary: &Dictionary { rows: &[] },
+        dictionary: &Dictionary {
+            rows: &[],
+            unindexed: &[],
+        },
         identity: &Profile::default().identity(0),
         limits: &limits,
     };

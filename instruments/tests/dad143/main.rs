@@ -12,5 +12,6 @@ mod properties;
 mod reference;
 mod registers;
 mod rig;
+mod service;
 mod status;
 mod weighing;

@@ -4,9 +4,11 @@ mod calibration;
 mod commands;
 mod dosing;
 mod logic;
+mod service;
 mod setup;
 mod values;
 
+pub(super) use service::slot;
 pub(super) use values::{firmware_version, sample};
 use weigh_engine::settings::Change;
 use weigh_engine::{Command, Counts, Signal};
@@ -35,6 +37,7 @@ pub(crate) static DICTIONARY: Dictionary = Dictionary {
         row(0x2900, "Information", values::INFORMATION),
         row(0x2D00, "Input functions", logic::INPUT_FUNCTIONS),
     ],
+    unindexed: service::UNINDEXED,
 };
 
 const SIX_DIGITS: i32 = Counts::MAX_SETTING.0;

@@ -155,6 +155,10 @@ impl Rig {
         self.link.0.lock().unwrap()
     }
 
+    pub(crate) fn link(&self) -> &dyn ScaleLink {
+        &*self.link
+    }
+
     pub(crate) fn snapshot(&self) -> Snapshot {
         self.link.snapshot()
     }

@@ -1,0 +1,127 @@
+//! How values are spelt. A width is the least: a value that needs more digits gets them.
+
+use weigh_engine::{Limit, Quantity, Refusal, Snapshot};
+
+use super::{Answer, Dialect};
+use crate::status::StatusCode;
+
+const OVER_RANGE: &str = "o";
+const UNDER_RANGE: &str = "u";
+
+#[derive(Clone, Copy)]
+pub(crate) enum Format {
+    /// A sign and this many digits.
+    Signed(usize),
+    /// This many digits.
+    Unsigned(usize),
+    /// One digit for each of four logic lines, the last for line 0. It is written so too.
+    Lines,
+    /// A signal in 0.0001 mV/V, as mV/V.
+    Signal,
+    Weight(Quantity),
+}
+
+impl Format {
+    pub(super) fn print(self, value: i32, dialect: &Dialect, scale: &Snapshot) -> Answer {
+        Ok(match self {
+            Self::Signed(digits) => signed(value, digits, 0),
+            Self::Unsigned(digits) => format!("{:0digits$}", value.cast_unsigned()),
+            Self::Lines => format!("{value:04b}"),
+            Self::Signal => signed(value, 5, 4),
+            Self::Weight(quantity) => {
+                let digits = dialect.weight_digits;
+                let weight = weight(scale, quantity, digits, scale.reading.decimals)?;
+                match quantity {
+                    Quantity::Gross | Quantity::Net => range(dialect, scale) + &weight,
+                    _ => weight,
+                }
+            }
+        })
+    }
+
+    pub(super) fn radix(self) -> u32 {
+        if matches!(self, Self::Lines) { 2 } else { 10 }
+    }
+}
+
+/// The number of the range in use, if the dialect shows it.
+pub(crate) fn range(dialect: &Dialect, scale: &Snapshot) -> String {
+    if (dialect.shows_range)(scale) {
+        scale.reading.range.unwrap_or(1).to_string()
+    } else {
+        String::new()
+    }
+}
+
+/// A weight with its sign. One that is out of range, or too long, is as many letters instead.
+pub(crate) fn weight(scale: &Snapshot, quantity: Quantity, digits: usize, decimals: u8) -> Answer {
+    let largest = (0..digits).fold(0, |nines: i32, _| {
+        nines.saturating_mul(10).saturating_add(9)
+    });
+    let is_kept = matches!(
+        quantity,
+        Quantity::Tare | Quantity::Hold | Quantity::Average
+    );
+    if let Some(fault) = scale.reading.fault.filter(|_| !is_kept) {
+        return Err(StatusCode::from(Refusal::Invalid(fault)));
+    }
+    // All nines say that an average is pending.
+    let Some(value) = scale.reading.value(quantity) else {
+        return Ok(signed(largest, digits, decimals));
+    };
+    let mark = match limit(scale, quantity) {
+        Limit::Over => OVER_RANGE,
+        Limit::Under => UNDER_RANGE,
+        Limit::Within if value.0 > largest => OVER_RANGE,
+        Limit::Within if value.0 < -largest => UNDER_RANGE,
+        Limit::Within => return Ok(signed(value.0, digits, decimals)),
+    };
+    Ok(mark.repeat(signed(0, digits, decimals).len()))
+}
+
+/// Whether a reply holds a weight that is out of range.
+pub(super) fn is_out_of_range(reply: &str) -> bool {
+    let is_field = |mark: &str| reply.contains(&mark.repeat(3));
+    is_field(OVER_RANGE) || is_field(UNDER_RANGE)
+}
+
+/// The scale judges only its present weight, so a remembered one is judged by its size.
+fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
+    let (reading, calibration) = (&scale.reading, &scale.settings.calibration);
+    let is_within = |quantity| limit(scale, quantity) == Limit::Within;
+    match (quantity, reading.limit) {
+        (Quantity::Gross | Quantity::Net, limit)
+        | (Quantity::Peak, limit @ Limit::Over)
+        | (Quantity::Valley, limit @ Limit::Under) => limit,
+        (Quantity::Tare, _) => Limit::Within,
+        (Quantity::PeakToPeak, _) if is_within(Quantity::Peak) && is_within(Quantity::Valley) => {
+            Limit::Within
+        }
+        (Quantity::PeakToPeak, _) => Limit::Over,
+        _ => {
+            let net = i64::from(reading.value(quantity).unwrap_or_default().0);
+            // It may date from before the tare or from after it.
+            let gross = net + i64::from(reading.tare.0);
+            if net.min(gross) > calibration.capacity().0.into() {
+                Limit::Over
+            } else if net.max(gross) < calibration.min.0.into() {
+                Limit::Under
+            } else {
+                Limit::Within
+            }
+        }
+    }
+}
+
+fn signed(value: i32, digits: usize, decimals: u8) -> String {
+    let mut text = format!("{value:+0width$}", width = digits + 1);
+    if (1..=digits).contains(&decimals.into()) {
+        text.insert(text.len() - usize::from(decimals), '.');
+    }
+    text
+}
+
+/// The low byte of the sum of the bytes, from which the checksums derive.
+pub(crate) fn byte_sum(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |sum, byte| sum.wrapping_add(*byte))
+}
