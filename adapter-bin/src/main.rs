@@ -11,6 +11,7 @@ mod network;
 mod node;
 mod replay;
 mod scale;
+mod service;
 mod source;
 mod store;
 mod text;

@@ -9,6 +9,7 @@ use enip::cip::Identity;
 use instruments::Layout;
 
 use crate::config::Config;
+use crate::service::ServicePort;
 
 pub(super) struct Banner<'a> {
     pub(super) config: &'a Config,
@@ -17,6 +18,7 @@ pub(super) struct Banner<'a> {
     pub(super) enip: SocketAddrV4,
     pub(super) io_port: u16,
     pub(super) modbus: SocketAddr,
+    pub(super) service: &'a ServicePort,
     pub(super) http: SocketAddr,
 }
 
@@ -49,6 +51,7 @@ impl fmt::Display for Banner<'_> {
             self.enip, self.io_port
         )?;
         writeln!(out, "  Modbus TCP   {}", self.modbus)?;
+        writeln!(out, "  Service port {}", self.service)?;
         writeln!(out, "  HTTP         http://{}/api/v1/reading", self.http)?;
         writeln!(out, "  Settings     {}", self.state_dir.display())?;
         writeln!(

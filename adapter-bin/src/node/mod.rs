@@ -9,7 +9,7 @@ mod supervisor;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use enip::cip::Identity;
 use instruments::ScaleLink;
 use instruments::dad143::Dad143;
@@ -22,6 +22,7 @@ use crate::config::Config;
 use crate::io::Io;
 use crate::network::NodeNetwork;
 use crate::scale::ScaleThread;
+use crate::service::ServicePort;
 use crate::source::{self, SimulatorControls};
 use crate::store::{Directory, ScaleStore, serial_number};
 use crate::{logging, web};
@@ -30,10 +31,6 @@ use crate::{logging, web};
 const FAULT_LOG_PERIOD: Duration = Duration::from_millis(250);
 
 pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
-    ensure!(
-        config.service.serial.is_none(),
-        "the serial service port is not supported"
-    );
     let _log = logging::start();
     let profile = config.profile.0;
     let directory = Arc::new(Directory::open(&config.state_dir()?)?);
@@ -87,9 +84,8 @@ async fn serve(
             http.ip()
         )
     })?;
-    if let Some(address) = config.service.listen {
-        warn!("the service port is not supported; nothing listens on {address}");
-    }
+    let service =
+        ServicePort::start(config, &identity, &network, &scale, scale_thread.tap()).await?;
 
     realtime::lock_memory(config.realtime);
     banner::Banner {
@@ -99,6 +95,7 @@ async fn serve(
         enip: adapter.local_addr(),
         io_port: adapter.io_addr().port(),
         modbus: modbus_listener.local_addr()?,
+        service: &service,
         http: http_listener.local_addr()?,
     }
     .print();

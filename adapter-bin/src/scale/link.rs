@@ -9,6 +9,7 @@ use instruments::{Request, ScaleLink};
 use weigh_engine::{Command, Refusal, SaveFailed, Snapshot};
 
 use super::queue::Queue;
+use super::tap::Tap;
 
 /// More than every client together can have outstanding, so it fills only if the thread stalls.
 pub(super) const MAX_REQUESTS: usize = 256;
@@ -23,6 +24,7 @@ pub(super) struct Shared {
     /// Set when the queue had no room for the news that a PLC is gone.
     pub(super) release_was_lost: AtomicBool,
     pub(super) stopping: AtomicBool,
+    pub(super) tap: Tap,
     pub(super) turns: AtomicUsize,
 }
 
@@ -34,6 +36,7 @@ impl Shared {
             saved: Queue::new(),
             release_was_lost: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
+            tap: Tap::new(),
             turns: AtomicUsize::new(0),
         }
     }
@@ -59,6 +62,10 @@ impl Link {
         let turns = self.shared.turns.load(Ordering::Acquire);
         self.owner.unpark();
         turns
+    }
+
+    pub(super) fn tap(&self) -> Tap {
+        self.shared.tap.clone()
     }
 
     pub(super) fn stop(&self) {

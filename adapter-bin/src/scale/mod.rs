@@ -3,6 +3,7 @@
 mod link;
 mod queue;
 mod runner;
+mod tap;
 #[cfg(test)]
 mod tests;
 mod writer;
@@ -21,6 +22,7 @@ use crate::store::ScaleStore;
 use link::{Link, Publisher, Shared};
 pub(crate) use queue::Queue;
 use runner::Runner;
+pub(crate) use tap::{Listener, Tap};
 
 /// Dropping it stops both threads, after any write that is under way.
 pub(crate) struct ScaleThread {
@@ -57,6 +59,10 @@ impl ScaleThread {
     /// Wakes the scale's thread, and returns how many turns it had made: a stuck one makes no more.
     pub(crate) fn pulse(&self) -> usize {
         self.link.pulse()
+    }
+
+    pub(crate) fn tap(&self) -> Tap {
+        self.link.tap()
     }
 
     pub(crate) fn link(&self) -> Arc<dyn ScaleLink> {

@@ -73,9 +73,13 @@ impl Runner {
         while let Some(conversion) = self.source.poll(now, self.scale.reading()) {
             self.scale.set_rate(self.source.rate());
             let sample = self.follow_decimals(conversion.time).and(conversion.sample);
-            self.scale.feed(sample, conversion.time);
+            if self.scale.feed(sample, conversion.time) {
+                self.publisher.shared.tap.offer(self.scale.reading());
+            }
         }
-        self.scale.advance(now);
+        if self.scale.advance(now) {
+            self.publisher.shared.tap.offer(self.scale.reading());
+        }
         self.read_contacts(now);
 
         if let Some(outcome) = self.publisher.shared.saved.pop() {

@@ -1,0 +1,58 @@
+//! The serial line, which may come and go.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use instruments::service::Session;
+use serial2_tokio::SerialPort;
+use tokio::time::{Instant, sleep};
+use tracing::{info, warn};
+use weigh_engine::Origin;
+
+use super::Node;
+use super::conversation::converse;
+use super::line::Line;
+
+const RETRY_PERIOD: Duration = Duration::from_millis(500);
+
+type Opened = io::Result<(Line, Box<dyn Session>)>;
+
+pub(super) fn open(path: &Path, node: &Node) -> Opened {
+    let session = node.session(true);
+    let baud = session.baud();
+    let port = SerialPort::open(path, baud)?;
+    let idle_at = Instant::now();
+    Ok((
+        Line::Serial {
+            port,
+            baud,
+            idle_at,
+        },
+        session,
+    ))
+}
+
+pub(super) async fn serve(path: PathBuf, mut opened: Opened, node: Arc<Node>) {
+    let shown = path.display();
+    let mut is_reported = false;
+    loop {
+        let cause = match opened {
+            Ok((line, session)) => {
+                info!("the service port is open on {shown}");
+                is_reported = false;
+                let ended = converse(line, session, Origin::Serial, &node).await;
+                ended
+                    .err()
+                    .unwrap_or_else(|| io::Error::other("it hung up"))
+            }
+            Err(cause) => cause,
+        };
+        if !std::mem::replace(&mut is_reported, true) {
+            warn!("the service port cannot use {shown}, and keeps trying: {cause}");
+        }
+        sleep(RETRY_PERIOD).await;
+        opened = open(&path, &node);
+    }
+}
