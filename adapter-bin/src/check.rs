@@ -2,9 +2,12 @@
 
 use std::io::{self, Write};
 use std::net::UdpSocket;
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
 
 use anyhow::{Context, ensure};
 use nix::net::if_::if_nametoindex;
+use nix::unistd::{AccessFlags, access};
 
 use crate::cli::NodeFlags;
 use crate::config::Config;
@@ -59,7 +62,21 @@ fn print(verdict: &str, subject: &str, finding: &str) {
 fn probe_devices(config: &Config) -> Vec<(&'static str, anyhow::Result<String>)> {
     let mut findings = vec![("source", source::probe(config))];
     findings.extend(crate::io::probe(config).into_iter().map(|it| ("i/o", it)));
+    let serial = config.service.serial.as_deref();
+    findings.extend(serial.map(|path| ("service port", probe_serial(path))));
     findings
+}
+
+/// Opening a serial line would raise its DTR, so this only looks at it.
+fn probe_serial(path: &Path) -> anyhow::Result<String> {
+    let shown = path.display();
+    access(path, AccessFlags::R_OK | AccessFlags::W_OK)
+        .with_context(|| format!("service.serial: this user cannot open {shown}"))?;
+    ensure!(
+        path.metadata()?.file_type().is_char_device(),
+        "service.serial: {shown} is not a serial line"
+    );
+    Ok(format!("{shown} is a device that this user may open"))
 }
 
 /// The ports are left alone: a node that is running, or about to, needs them.

@@ -35,6 +35,23 @@ fn a_sound_setup_passes_and_nothing_is_made() {
 }
 
 #[test]
+fn each_missing_device_gets_a_line() {
+    let directory = TempDir::new().unwrap();
+    let empty = directory.path().display();
+    let config = format!(
+        "source = 'iio:hx711'\niio.sysfs_root = '{empty}'\nservice.serial = '{empty}/tty'\n\
+         gpio.seal.line = '{empty}/gpiochip0:1'"
+    );
+    let (_, report) = check(directory.path(), &config);
+    let failures: Vec<_> = report.lines().filter(|it| it.starts_with("FAIL")).collect();
+    let causes = ["iio:hx711", "line 4: gpio.seal", "line 3: service.serial"];
+    assert_eq!(failures.len(), causes.len(), "{report}");
+    for (failure, cause) in failures.iter().zip(causes) {
+        assert!(failure.contains(cause), "{report}");
+    }
+}
+
+#[test]
 fn an_error_found_after_parsing_names_its_line_in_check_and_in_run() {
     let directory = TempDir::new().unwrap();
     let expected = "node.toml, line 3: identity.major_revision must be 1 to 127";
