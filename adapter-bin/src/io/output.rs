@@ -1,7 +1,7 @@
 //! Drives one line or DAC on a thread of its own, so that a slow one delays nothing else.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::atomic::{AtomicBool, AtomicI32};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
@@ -87,10 +87,10 @@ type Open<'a> = &'a dyn Fn() -> anyhow::Result<Box<dyn Output>>;
 impl State {
     fn run(&self, common: &Common, mut health: Health, open: Open<'_>) {
         let mut written = (self.safe, Instant::now());
-        let mut heard = (common.heartbeats.load(Relaxed), Instant::now());
+        let mut heard = (common.heartbeats.load(Acquire), Instant::now());
         let mut is_broken = false;
         while !common.is_stopped() {
-            let (heartbeats, now) = (common.heartbeats.load(Relaxed), Instant::now());
+            let (heartbeats, now) = (common.heartbeats.load(Acquire), Instant::now());
             if heartbeats != heard.0 {
                 heard = (heartbeats, now);
             }

@@ -1,7 +1,7 @@
 //! The scale's end of the inputs and outputs. Nothing here waits or touches a device.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::Release;
 use std::time::Duration;
 use std::{mem, thread};
 
@@ -52,7 +52,6 @@ impl Terminals {
     }
 
     pub(crate) fn drive(&mut self, reading: &Reading) {
-        self.common.heartbeats.fetch_add(1, Relaxed);
         for (number, output) in self.outputs.iter().enumerate() {
             if let Some(output) = output {
                 output.set(Some(reading.outputs.contains(number).into()));
@@ -66,6 +65,8 @@ impl Terminals {
                 warn!("the analog output is held safe: AM does not match analog_output.unit");
             }
         }
+        // Last, so that the end of a stall cannot bring back what was wanted before it.
+        self.common.heartbeats.fetch_add(1, Release);
     }
 
     /// The longest that may pass between calls of `drive`, if there is an output.
