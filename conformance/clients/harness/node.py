@@ -12,7 +12,7 @@ from harness.network import Host
 from harness.waiting import PATIENCE_S, wait_for
 
 FACTORY_COUNTS_PER_MV_PER_V = 5000
-_HTTP_ADDRESS = ("127.0.0.1", 8080)
+_HTTP_PORT = 8080
 
 # A node must not outlive a test run that was killed.
 _DIE_WITH_PARENT = ["setpriv", "--pdeathsig", "KILL"]
@@ -26,6 +26,7 @@ class Node:
     def __init__(self, binary: Path, host: Host, directory: Path) -> None:
         self.host = host
         self.state_dir = directory / "state"
+        self.http_port = _HTTP_PORT
         self._binary = binary
         self._directory = directory
         self._arguments: list[str] = []
@@ -83,7 +84,7 @@ class Node:
 
     def http(self, method: str, path: str, body: object = None) -> tuple[int, str]:
         """Asks the web server from the node's own host; returns the status and the body."""
-        client = http.client.HTTPConnection(*_HTTP_ADDRESS, timeout=PATIENCE_S)
+        client = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=PATIENCE_S)
         with self.host.entered(), closing(client):
             if body is None:
                 client.request(method, path)
