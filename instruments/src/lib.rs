@@ -4,9 +4,10 @@
 //! [`Command`](weigh_engine::Command)s through a [`ScaleLink`]; every weighing rule is the
 //! engine's. Its parameters are one [`Dictionary`], from which each protocol's view derives.
 
-pub mod dad143;
+mod dad143;
 mod dictionary;
 mod eds;
+mod instrument;
 mod layout;
 mod link;
 mod profile;
@@ -16,6 +17,7 @@ mod status;
 
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
 pub use eds::EDS_REVISION;
+pub use instrument::{Instrument, Options, Registers};
 pub use layout::{Field, Image, Layout};
 pub use link::{Request, ScaleLink, execute};
 pub use profile::Profile;

@@ -1,5 +1,7 @@
 //! The instruments that a node can stand in for.
 
+use std::sync::Arc;
+
 use enip::Limits;
 use enip::cip::Identity;
 use weigh_engine::Snapshot;
@@ -7,9 +9,20 @@ use weigh_engine::Snapshot;
 use crate::dad143;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
+use crate::instrument::{Instrument, Options};
 use crate::layout::Layout;
-use crate::service::ascii::AsciiSession;
+use crate::link::ScaleLink;
 use crate::service::{Host, Session};
+
+/// All that makes up a profile. Each has one, in its own folder.
+pub(crate) struct Description {
+    pub(crate) name: &'static str,
+    pub(crate) identity: fn(serial: u32) -> Identity,
+    pub(crate) layout: &'static Layout,
+    pub(crate) dictionary: &'static Dictionary,
+    pub(crate) instrument: fn(Arc<dyn ScaleLink>, &Options) -> Instrument,
+    pub(crate) session: fn(Host, &Snapshot) -> Box<dyn Session>,
+}
 
 /// An instrument.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,25 +37,30 @@ impl Profile {
     /// Every profile.
     pub const ALL: &[Self] = &[Self::Dad143];
 
+    fn description(self) -> &'static Description {
+        match self {
+            Self::Dad143 => &dad143::DESCRIPTION,
+        }
+    }
+
+    /// Shows a running scale as this instrument.
+    pub fn instrument(self, scale: Arc<dyn ScaleLink>, options: &Options) -> Instrument {
+        (self.description().instrument)(scale, options)
+    }
+
     /// The name by which users choose it.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Dad143 => "dad143",
-        }
+        self.description().name
     }
 
     /// The identity in the instrument's manual, with this serial number.
     pub fn identity(self, serial: u32) -> Identity {
-        match self {
-            Self::Dad143 => dad143::identity(serial),
-        }
+        (self.description().identity)(serial)
     }
 
     /// Its process images, field by field.
     pub fn layout(self) -> &'static Layout {
-        match self {
-            Self::Dad143 => &dad143::LAYOUT,
-        }
+        self.description().layout
     }
 
     /// The electronic data sheet of a node with this identity and these limits. It is ASCII, and
@@ -60,15 +78,11 @@ impl Profile {
 
     /// A new conversation in its serial protocol.
     pub fn service_session(self, host: Host, scale: &Snapshot) -> Box<dyn Session> {
-        match self {
-            Self::Dad143 => Box::new(AsciiSession::new(&dad143::DIALECT, host, scale)),
-        }
+        (self.description().session)(host, scale)
     }
 
     /// Its parameters.
     pub fn dictionary(self) -> &'static Dictionary {
-        match self {
-            Self::Dad143 => &dad143::DICTIONARY,
-        }
+        self.description().dictionary
     }
 }

@@ -100,6 +100,12 @@ impl Config {
         self.outline.locate(error)
     }
 
+    pub(crate) fn options(&self, identity: &::enip::cip::Identity) -> instruments::Options {
+        let mut options = instruments::Options::new(identity.clone());
+        options.word_order = self.modbus.word_order.into();
+        options
+    }
+
     /// The directory asked for, else systemd's, else the user's.
     pub(crate) fn state_dir(&self) -> anyhow::Result<PathBuf> {
         let variable = |name| {

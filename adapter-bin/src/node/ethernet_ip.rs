@@ -7,8 +7,7 @@ use cip_objects::settings::Settings;
 use cip_objects::{CommandObject, Condition, FileObject, Reset, ResetKind, Router};
 use enip::cip::{GeneralStatus, Identity, Status};
 use enip::{Access, Connections, Server, ServerConfig};
-use instruments::dad143::{Dad143, ProcessImages};
-use instruments::{EDS_REVISION, ScaleLink, execute};
+use instruments::{EDS_REVISION, Instrument, ScaleLink, execute};
 use tracing::info;
 use weigh_engine::{Command, Fault, Origin, Refusal, Snapshot};
 
@@ -23,11 +22,10 @@ pub(super) async fn start(
     directory: &Arc<Directory>,
     network: &NodeNetwork,
     identity: &Identity,
-    instrument: &Dad143,
+    instrument: &Instrument,
     scale: &Arc<dyn ScaleLink>,
 ) -> anyhow::Result<Server> {
-    let images = Arc::new(ProcessImages::new(instrument.clone()));
-    let connections = Connections::new(identity.clone(), images, config.enip.limits());
+    let connections = Connections::new(identity.clone(), instrument.images(), config.enip.limits());
     let lists = config.network.allow_lists();
     connections.set_access(move |peer| access(&lists, peer.into()));
     let stored = cip_settings(directory)?;
@@ -44,7 +42,9 @@ pub(super) async fn start(
         .settings(stored)
         .reset(ScaleReset(Arc::clone(scale)))
         .build();
-    router.register(CommandObject::new(instrument.clone()))?;
+    if let Some(parameters) = instrument.parameters() {
+        router.register(CommandObject::new(parameters))?;
+    }
     let eds = config.profile.0.eds(identity, &config.enip.limits());
     router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);

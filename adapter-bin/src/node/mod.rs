@@ -12,7 +12,6 @@ use std::time::Duration;
 use anyhow::Context;
 use enip::cip::Identity;
 use instruments::ScaleLink;
-use instruments::dad143::Dad143;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::{info, warn};
@@ -71,7 +70,10 @@ async fn serve(
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
 
-    let instrument = Dad143::new(Arc::clone(&scale), &identity);
+    let instrument = config
+        .profile
+        .0
+        .instrument(Arc::clone(&scale), &config.options(&identity));
     let network = NodeNetwork::start(config, directory)?;
     let adapter =
         ethernet_ip::start(config, directory, &network, &identity, &instrument, &scale).await?;
@@ -104,7 +106,7 @@ async fn serve(
     let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
         () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
-        () = modbus::serve(modbus_listener, config, &identity, instrument) => {}
+        () = modbus::serve(modbus_listener, config, &instrument) => {}
         result = web::serve(http_listener, Arc::clone(&scale), simulator) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),

@@ -1,11 +1,9 @@
 //! Puts an instrument on Modbus TCP.
 
 use std::io::ErrorKind;
-use std::sync::Arc;
 
 use anyhow::Context;
-use enip::cip::Identity;
-use instruments::dad143::{Dad143, Registers};
+use instruments::Instrument;
 use tokio::net::TcpListener;
 use tracing::warn;
 
@@ -31,14 +29,7 @@ pub(super) async fn listen(config: &Config) -> anyhow::Result<TcpListener> {
     listener.with_context(|| format!("cannot listen for Modbus TCP on port {port} of {address}"))
 }
 
-pub(super) async fn serve(
-    listener: TcpListener,
-    config: &Config,
-    identity: &Identity,
-    instrument: Dad143,
-) {
-    let registers =
-        Registers::new(instrument, config.modbus.word_order.into()).identified_as(identity);
+pub(super) async fn serve(listener: TcpListener, config: &Config, instrument: &Instrument) {
     let server = config.modbus.server(config.network.allow_lists());
-    modbus_server::serve(listener, Arc::new(registers), server).await;
+    modbus_server::serve(listener, instrument.registers(), server).await;
 }

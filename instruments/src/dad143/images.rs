@@ -35,7 +35,7 @@ const SELECTIONS: [Option<Quantity>; 9] = [
 
 /// Assemblies 100 and 101.
 #[derive(Debug)]
-pub struct ProcessImages {
+pub(crate) struct ProcessImages {
     instrument: Dad143,
     /// Bytes 0 to 7 of the output image: `CmdWrData`, `Index`, `Subindex` and `RW`.
     request: AtomicU64,
@@ -46,7 +46,7 @@ pub struct ProcessImages {
 
 impl ProcessImages {
     /// The images of an instrument, all zero until a PLC writes.
-    pub fn new(instrument: Dad143) -> Self {
+    pub(super) fn new(instrument: Dad143) -> Self {
         Self {
             instrument,
             request: AtomicU64::default(),

@@ -15,14 +15,16 @@ use cip_objects::Parameters;
 use enip::cip::{Identity, Revision};
 use weigh_engine::Origin;
 
-pub(crate) use dialect::DIALECT;
-pub use images::ProcessImages;
-pub(crate) use layout::LAYOUT;
-pub use registers::Registers;
-pub(crate) use table::DICTIONARY;
+use images::ProcessImages;
+use layout::LAYOUT;
+use registers::Registers;
+use table::DICTIONARY;
 
 use crate::dictionary::View;
+use crate::instrument::{Instrument, Options};
 use crate::link::{Batch, ScaleLink, execute};
+use crate::profile::Description;
+use crate::service::ascii::AsciiSession;
 use crate::status::StatusCode;
 
 const VENDOR_ID: u16 = 1358;
@@ -30,7 +32,23 @@ const DEVICE_TYPE: u16 = 12;
 /// Also the device id of firmware type 0.
 const PRODUCT_CODE: u16 = 1430;
 
-pub(crate) fn identity(serial: u32) -> Identity {
+pub(crate) static DESCRIPTION: Description = Description {
+    name: "dad143",
+    identity,
+    layout: &LAYOUT,
+    dictionary: &DICTIONARY,
+    instrument,
+    session: |host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale)),
+};
+
+fn instrument(scale: Arc<dyn ScaleLink>, options: &Options) -> Instrument {
+    let device = Dad143::new(scale, &options.identity);
+    let images = Arc::new(ProcessImages::new(device.clone()));
+    let registers = Registers::new(device.clone(), options.word_order);
+    Instrument::new(images, registers, &options.identity).with_command_object(device)
+}
+
+fn identity(serial: u32) -> Identity {
     Identity {
         vendor: VENDOR_ID,
         device_type: DEVICE_TYPE,
@@ -44,7 +62,7 @@ pub(crate) fn identity(serial: u32) -> Identity {
 /// A scale seen as a DAD 143.x. It serves the Command Object itself; [`ProcessImages`] and
 /// [`Registers`] are built on it.
 #[derive(Clone)]
-pub struct Dad143 {
+pub(crate) struct Dad143 {
     scale: Arc<dyn ScaleLink>,
     serial: u32,
     revision: Revision,
@@ -52,7 +70,7 @@ pub struct Dad143 {
 
 impl Dad143 {
     /// The dictionary shows the serial number and the revision of `identity`.
-    pub fn new(scale: Arc<dyn ScaleLink>, identity: &Identity) -> Self {
+    fn new(scale: Arc<dyn ScaleLink>, identity: &Identity) -> Self {
         Self {
             scale,
             serial: identity.serial,

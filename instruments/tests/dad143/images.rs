@@ -1,6 +1,6 @@
 //! The process images of chapter 14.
 
-use enip::{Assembly, ProcessImage, ReleaseReason, WriteKind, WriteSource};
+use enip::{Assembly, ReleaseReason, WriteKind, WriteSource};
 
 use crate::manual::{real, short};
 use crate::rig::{OTHER_PLC, PLC, Rig};

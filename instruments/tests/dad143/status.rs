@@ -126,7 +126,15 @@ fn an_unlock_is_for_one_peer_on_any_protocol_for_ten_minutes() {
     let rig = Rig::new();
     let (index, sub_index) = manual::entry("DP").address;
     rig.unlock();
-    assert_eq!(ready(rig.object.write(OTHER_PLC, index, sub_index, 1)), 4);
+    assert_eq!(
+        ready(
+            rig.instrument
+                .parameters()
+                .unwrap()
+                .write(OTHER_PLC, index, sub_index, 1)
+        ),
+        4
+    );
     assert_eq!(
         rig.write_longs(manual::register((index, sub_index)), &[1]),
         Ok(())

@@ -6,7 +6,7 @@ use allocation_counter::measure;
 use enip::offline::Cycle;
 use enip::scanner::{ForwardOpen, PathBuilder};
 use enip::{Connections, Limits};
-use instruments::dad143::{Dad143, ProcessImages};
+use instruments::Options;
 use weigh_engine::settings::FilterKind;
 
 use super::*;
@@ -30,8 +30,10 @@ impl Plc {
     fn connect() -> Self {
         let (bench, now) = (Bench::new(), Instant::now());
         let identity = Profile::Dad143.identity(1);
-        let images = ProcessImages::new(Dad143::new(bench.link.clone(), &identity));
-        let connections = Connections::new(identity, Arc::new(images), Limits::default());
+        let images = Profile::Dad143
+            .instrument(bench.link.clone(), &Options::new(identity.clone()))
+            .images();
+        let connections = Connections::new(identity, images, Limits::default());
         let open = ForwardOpen::exclusive_owner(PathBuilder::assemblies(1, 100, 101), 12, 21, RPI);
         let message = open.open_message().unwrap().to_bytes().unwrap();
         let request = enip::cip::Request::parse(&message).unwrap();

@@ -5,10 +5,7 @@ mod layout;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use enip::cip::Identity;
-use modbus_server::{
-    BitTable, Exception, Identification, Mask, Peer, RegisterMap, RegisterTable, WordOrder,
-};
+use modbus_server::{BitTable, Exception, Mask, Peer, RegisterMap, RegisterTable, WordOrder};
 use weigh_engine::{Command, Lines, Origin};
 
 use super::{Dad143, words};
@@ -17,7 +14,6 @@ use crate::link::Batch;
 use crate::status::StatusCode;
 use layout::{Item, WEIGHING_COMMANDS};
 
-const SERIAL_NUMBER_OBJECT: u8 = Identification::FIRST_PRIVATE;
 /// A command register keeps nothing of what was written to it.
 const COMMAND_AT_REST: u16 = 0;
 
@@ -29,36 +25,20 @@ enum Contents {
 
 /// The holding and input registers, which are the same, and the logic lines as bits.
 #[derive(Debug)]
-pub struct Registers {
+pub(crate) struct Registers {
     instrument: Dad143,
     word_order: WordOrder,
     last_status: AtomicU8,
-    identification: Option<Identification>,
 }
 
 impl Registers {
     /// The registers of an instrument, with 32-bit values in this order.
-    pub fn new(instrument: Dad143, word_order: WordOrder) -> Self {
+    pub(super) fn new(instrument: Dad143, word_order: WordOrder) -> Self {
         Self {
             instrument,
             word_order,
             last_status: AtomicU8::default(),
-            identification: None,
         }
-    }
-
-    /// Serves function 43/14 from `identity`.
-    #[must_use]
-    pub fn identified_as(mut self, identity: &Identity) -> Self {
-        let identification = Identification::new(
-            &format!("CIP vendor {}", identity.vendor),
-            &identity.product_code.to_string(),
-            &format!("{}.{}", identity.revision.major, identity.revision.minor),
-        )
-        .with(Identification::PRODUCT_NAME, &identity.name)
-        .with(SERIAL_NUMBER_OBJECT, &identity.serial.to_string());
-        self.identification = Some(identification);
-        self
     }
 
     fn contents(&self, address: u16, view: &View) -> Option<Contents> {
@@ -251,11 +231,5 @@ impl RegisterMap for Registers {
     ) -> Result<(), Exception> {
         self.write_registers(peer, address, &[mask.apply(COMMAND_AT_REST)])
             .await
-    }
-
-    fn identification(&self) -> Result<&Identification, Exception> {
-        self.identification
-            .as_ref()
-            .ok_or(Exception::IllegalFunction)
     }
 }

@@ -1,7 +1,7 @@
 //! What a client does with the rig.
 
 use cip_objects::Parameters;
-use enip::{ProcessImage, WriteKind, WriteSource};
+use enip::{WriteKind, WriteSource};
 use modbus_server::{Exception, Peer, RegisterMap, RegisterTable, WordOrder};
 
 use super::{PLC, Rig, Route, ready};
@@ -12,7 +12,11 @@ impl Rig {
     /// Modbus has no status for a read: exception 02 shows as `Err(None)`.
     pub(crate) fn read(&self, address: Address) -> Result<i32, Option<u8>> {
         let (value, status) = match self.route {
-            Route::Object => self.object.read(PLC, address.0, address.1),
+            Route::Object => self
+                .instrument
+                .parameters()
+                .unwrap()
+                .read(PLC, address.0, address.1),
             Route::Mailbox => self.handshake(address, 0, true),
             Route::Modbus => return self.long(manual::register(address)).map_err(|_| None),
         };
@@ -26,7 +30,12 @@ impl Rig {
     /// Returns the status code.
     pub(crate) fn write(&self, address: Address, value: i32) -> u8 {
         match self.route {
-            Route::Object => ready(self.object.write(PLC, address.0, address.1, value)),
+            Route::Object => ready(
+                self.instrument
+                    .parameters()
+                    .unwrap()
+                    .write(PLC, address.0, address.1, value),
+            ),
             Route::Mailbox => self.handshake(address, value, false).1,
             Route::Modbus => {
                 let result = self.write_longs(manual::register(address), &[value]);

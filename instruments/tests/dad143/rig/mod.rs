@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use instruments::dad143::{Dad143, ProcessImages, Registers};
+use enip::ProcessImage;
+use instruments::{Instrument, Options, Registers};
 use instruments::{Profile, Request, ScaleLink};
 use modbus_server::WordOrder;
 use weigh_engine::{
@@ -82,9 +83,9 @@ pub(crate) struct Rig {
     link: Arc<Link>,
     route: Route,
     order: WordOrder,
-    pub(crate) object: Dad143,
-    pub(crate) images: ProcessImages,
-    pub(crate) registers: Registers,
+    pub(crate) instrument: Instrument,
+    pub(crate) images: Arc<dyn ProcessImage>,
+    pub(crate) registers: Arc<Registers>,
 }
 
 fn config() -> ScaleConfig {
@@ -132,19 +133,16 @@ impl Rig {
             disk,
         };
         let link = Arc::new(Link(Mutex::new(bench)));
-        let object = Dad143::new(
-            link.clone(),
-            &Profile::Dad143.identity(SERIAL.cast_unsigned()),
-        );
-        let images = ProcessImages::new(object.clone());
-        let registers = Registers::new(object.clone(), order);
+        let mut options = Options::new(Profile::Dad143.identity(SERIAL.cast_unsigned()));
+        options.word_order = order;
+        let instrument = Profile::Dad143.instrument(link.clone(), &options);
         let rig = Self {
             link,
             route,
             order,
-            object,
-            images,
-            registers,
+            images: instrument.images(),
+            registers: instrument.registers(),
+            instrument,
         };
         rig.inputs(0);
         rig.carry(2500, 1100);
