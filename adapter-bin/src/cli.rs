@@ -36,6 +36,8 @@ pub(crate) enum Subcommand {
     Eds(EdsFlags),
     /// Run a recorded trace through the scale offline, and print CSV
     Replay(ReplayFlags),
+    /// Hash a password for the web page, from a prompt or standard input
+    Password,
     /// Print the completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a directory

@@ -9,6 +9,7 @@ mod logging;
 mod manual;
 mod network;
 mod node;
+mod password;
 mod replay;
 mod scale;
 mod service;
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
         Subcommand::Check(flags) => check::run(flags),
         Subcommand::Eds(flags) => eds::run(flags),
         Subcommand::Replay(flags) => replay::run(&flags),
+        Subcommand::Password => password::run(),
         Subcommand::Completions { shell } => manual::print_completions(shell),
         Subcommand::Man { directory } => manual::write_pages(&directory),
     };

@@ -25,6 +25,7 @@ use serde::Deserialize;
 
 use self::enip::EnipConfig;
 use crate::cli::NodeFlags;
+pub(crate) use http::HostName;
 use http::HttpConfig;
 pub(crate) use identity::IdentityConfig;
 use modbus::ModbusConfig;

@@ -24,7 +24,7 @@ pub(super) async fn start(
     identity: &Identity,
     instrument: &Instrument,
     scale: &Arc<dyn ScaleLink>,
-) -> anyhow::Result<Server> {
+) -> anyhow::Result<(Server, Connections)> {
     let connections = Connections::new(identity.clone(), instrument.images(), config.enip.limits());
     let lists = config.network.allow_lists();
     connections.set_access(move |peer| access(&lists, peer.into()));
@@ -54,7 +54,8 @@ pub(super) async fn start(
         scale.snapshot();
         realtime::enter(timing, Role::Cyclic);
     };
-    Ok(Server::bind_with(addresses, connections, Arc::new(router), prepare).await?)
+    let server = Server::bind_with(addresses, connections.clone(), Arc::new(router), prepare);
+    Ok((server.await?, connections))
 }
 
 fn access(lists: &AllowLists, peer: IpAddr) -> Access {

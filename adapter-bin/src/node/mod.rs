@@ -75,7 +75,7 @@ async fn serve(
         .0
         .instrument(Arc::clone(&scale), &config.options(&identity));
     let network = NodeNetwork::start(config, directory)?;
-    let adapter =
+    let (adapter, connections) =
         ethernet_ip::start(config, directory, &network, &identity, &instrument, &scale).await?;
     let modbus_listener = modbus::listen(config).await?;
     let http = config.http.listen;
@@ -107,7 +107,7 @@ async fn serve(
     tokio::select! {
         () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         () = modbus::serve(modbus_listener, config, &instrument) => {}
-        result = web::serve(http_listener, Arc::clone(&scale), simulator) => result?,
+        result = web::serve(http_listener, config, Arc::clone(&scale), connections, simulator) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),

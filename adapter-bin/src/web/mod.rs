@@ -1,16 +1,15 @@
 //! The HTTP API. docs/api.md describes it.
 
 mod commands;
+mod listener;
+mod metrics;
 mod reading;
+mod security;
 mod simulator;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 
-use anyhow::Context;
-use axum::extract::Request;
-use axum::http::{StatusCode, header};
-use axum::middleware::{self, Next};
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
@@ -20,6 +19,7 @@ use serde_json::json;
 use tokio::net::TcpListener;
 use weigh_engine::Refusal;
 
+use crate::config::Config;
 use crate::source::SimulatorControls;
 
 const MAX_BODY_BYTES: usize = 16 * 1024;
@@ -28,13 +28,16 @@ type Scale = Arc<dyn ScaleLink>;
 
 pub(crate) async fn serve(
     listener: TcpListener,
+    config: &Config,
     scale: Scale,
+    connections: enip::Connections,
     simulator: Option<SimulatorControls>,
 ) -> anyhow::Result<()> {
     let mut routes = Router::new()
         .route("/api/v1/reading", get(reading::get))
         .route("/api/v1/commands/{name}", post(commands::post))
-        .with_state(Arc::clone(&scale));
+        .with_state(Arc::clone(&scale))
+        .merge(metrics::routes(Arc::clone(&scale), connections));
     if let Some(controls) = simulator {
         let methods = get(simulator::get)
             .put(simulator::put)
@@ -43,31 +46,10 @@ pub(crate) async fn serve(
     }
     let routes = routes
         .fallback(|| async { ApiError(StatusCode::NOT_FOUND, "there is no such route".to_owned()) })
-        .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_BYTES))
-        .layer(middleware::from_fn(refuse_other_sites));
-    let service = routes.into_make_service_with_connect_info::<SocketAddr>();
-    axum::serve(listener, service)
-        .await
-        .context("the HTTP server failed")
-}
-
-/// Without this, any page in the user's browser could post a tare to the loopback address.
-async fn refuse_other_sites(request: Request, next: Next) -> Result<Response, ApiError> {
-    let headers = request.headers();
-    let text = move |name| {
-        headers
-            .get(name)
-            .map(|value| value.to_str().unwrap_or_default())
-    };
-    if text(header::ORIGIN)
-        .is_some_and(|origin| origin.strip_prefix("http://") != text(header::HOST))
-    {
-        return Err(ApiError(
-            StatusCode::FORBIDDEN,
-            "requests from other sites are refused".to_owned(),
-        ));
-    }
-    Ok(next.run(request).await)
+        .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_BYTES));
+    let routes = security::protect(routes, config, listener.local_addr()?);
+    listener::serve(listener, routes, config.network.allow_lists()).await;
+    Ok(())
 }
 
 /// Answers as `{"error": "…"}`.
