@@ -12,7 +12,7 @@ The service reads /etc/scalenode/scalenode.toml and stores its settings in /var/
 
 SCALENODE_LOG sets the level of the log: error, warn, info, debug or trace.
 
-The exit status is 0 on success, 1 on failure and 2 for a bad flag.
+The exit status is 0 on success, 1 on failure, 2 for a bad flag and 3 if a scale does not answer.
 
 The manual starts at /usr/share/doc/scalenode/install.md.";
 
@@ -38,6 +38,8 @@ pub(crate) enum Subcommand {
     Replay(ReplayFlags),
     /// Hash a password for the web page, from a prompt or standard input
     Password,
+    #[command(flatten)]
+    Terminal(crate::terminal::Subcommand),
     /// Print the completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a directory

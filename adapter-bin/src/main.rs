@@ -15,6 +15,7 @@ mod scale;
 mod service;
 mod source;
 mod store;
+mod terminal;
 mod text;
 mod trace;
 mod web;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
         Subcommand::Eds(flags) => eds::run(flags),
         Subcommand::Replay(flags) => replay::run(&flags),
         Subcommand::Password => password::run(),
+        Subcommand::Terminal(command) => return terminal::run(&command),
         Subcommand::Completions { shell } => manual::print_completions(shell),
         Subcommand::Man { directory } => manual::write_pages(&directory),
     };

@@ -27,6 +27,8 @@ mod message;
 mod open;
 mod path;
 mod session;
+#[cfg(test)]
+mod tests;
 
 pub use channel::{Channel, Command, Frame};
 pub use discovery::{Device, discover};
