@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use enip::cip::Revision;
+use enip::cip::{Identity, Revision};
 use weigh_engine::settings::{Group, Settings};
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
@@ -11,6 +11,11 @@ use crate::status::StatusCode;
 /// Where the dictionary lies in the Modbus map.
 pub(crate) const FIRST_REGISTER: u16 = 0x4000;
 pub(crate) const REGISTERS_PER_ROW: u16 = 0x40;
+
+/// The name of a gap in a row.
+pub(crate) const UNUSED: &str = "Not used";
+/// The units that a help text may name, as in "The delay, in ms."
+const UNITS: [&str; 5] = ["counts", "half steps", "steps", "ms", "0.0001 mV/V"];
 
 /// The type of a parameter in its manual. On the wire each travels in 32 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -161,6 +166,31 @@ impl Parameter {
         self.help
     }
 
+    /// The unit that its help names.
+    pub fn unit(&self) -> Option<&'static str> {
+        self.help
+            .split(" in ")
+            .skip(1)
+            .find_map(|phrase| UNITS.into_iter().find(|unit| phrase.starts_with(unit)))
+    }
+
+    /// Whether it only fills a gap in its row.
+    pub fn is_unused(&self) -> bool {
+        self.name == UNUSED
+    }
+
+    /// Its value on a node with this identity.
+    ///
+    /// # Errors
+    /// Why it cannot be read, now or ever.
+    pub fn read(&self, scale: &Snapshot, identity: &Identity) -> Result<i32, StatusCode> {
+        self.value(&View {
+            serial: identity.serial,
+            revision: identity.revision,
+            ..View::of(scale)
+        })
+    }
+
     /// Its type in the manual.
     pub fn data_type(&self) -> DataType {
         self.data_type
@@ -215,7 +245,8 @@ impl Parameter {
         writer(value)
     }
 
-    fn typical_command(&self) -> Option<Command> {
+    /// The command that writing its default stands for, which tells what kind of entry it is.
+    pub fn typical_command(&self) -> Option<Command> {
         self.command(self.default.unwrap_or_default()).ok()?
     }
 
@@ -311,6 +342,16 @@ impl Dictionary {
                 .iter()
                 .map(|parameter| (row.index, parameter.sub_index, parameter))
         })
+    }
+
+    /// The title of the parameters under an index.
+    pub fn title(&self, index: u16) -> Option<&'static str> {
+        Some(self.rows.iter().find(|row| row.index == index)?.title)
+    }
+
+    /// The parameters that have only letters.
+    pub fn unindexed(&self) -> &'static [Parameter] {
+        self.unindexed
     }
 
     /// Every parameter: those that have an index, and then those that have only letters.

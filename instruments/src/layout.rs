@@ -1,6 +1,7 @@
 //! A profile's process images as data, from which the EDS and every other description derive.
 
 use enip::Assembly;
+use weigh_engine::Lines;
 
 use crate::dictionary::DataType;
 
@@ -12,6 +13,10 @@ pub struct Layout {
     pub input: Image,
     /// What the PLC sends.
     pub output: Image,
+    /// The logic inputs that the instrument has.
+    pub logic_inputs: Lines,
+    /// The logic outputs that the instrument has.
+    pub logic_outputs: Lines,
 }
 
 impl Layout {

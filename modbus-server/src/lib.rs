@@ -68,5 +68,5 @@ pub use access::{Access, AccessPolicy};
 pub use exception::Exception;
 pub use identification::Identification;
 pub use map::{BitTable, Mask, Peer, RegisterMap, RegisterTable};
-pub use tcp::{ServerConfig, serve};
+pub use tcp::{Roster, ServerConfig, serve};
 pub use word_order::WordOrder;

@@ -30,6 +30,7 @@ pub(crate) struct Checkweigher {
     /// Whether the weight has been at or below the trigger level since it last rose above it.
     armed: bool,
     pub(crate) average: Average,
+    pub(crate) triggered: Option<Time>,
 }
 
 impl Checkweigher {
@@ -47,6 +48,7 @@ impl Checkweigher {
             mean: Mean::default(),
         });
         self.average = Average::Pending;
+        self.triggered = Some(now);
     }
 
     pub(crate) fn abort(&mut self) {

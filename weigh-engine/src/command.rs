@@ -91,6 +91,9 @@ pub enum Command {
     RestoreUserSetup,
     /// Makes the factory settings both working and saved, and raises the access code.
     FactoryDefaults,
+    /// Ends a batch that has set the [changes](crate::settings::Settings::changes) of a backup:
+    /// saves every group, raises the access code and restarts.
+    CompleteRestore,
     /// Drops everything that was not saved, as a loss of power would.
     Restart,
 }
@@ -104,6 +107,7 @@ impl Command {
             Self::Adjust(_)
             | Self::SaveUserSetup
             | Self::RestoreUserSetup
+            | Self::CompleteRestore
             | Self::FactoryDefaults => true,
             _ => false,
         }

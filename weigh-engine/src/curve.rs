@@ -78,7 +78,8 @@ impl Curve {
         self.points().last().unwrap_or(self.first)
     }
 
-    pub(crate) fn is_lost(&self) -> bool {
+    /// Whether it stands in for a damaged curve, and still lacks its zero or its span.
+    pub fn is_lost(&self) -> bool {
         self.zero_lost || self.span_lost
     }
 

@@ -9,7 +9,7 @@ use crate::checkweigher::Average;
 use crate::sample::Fault;
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
-use crate::units::{Counts, Signal, Time};
+use crate::units::{Counts, Signal, Time, Weight};
 
 /// A set of logic inputs or outputs: bit 0 is line 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -193,12 +193,24 @@ pub struct Snapshot {
     pub reading: Reading,
     /// The working settings.
     pub settings: Settings,
+    /// The settings that a restart would load.
+    pub saved: Settings,
     /// The traceable access code (TAC).
     pub access_code: u16,
     /// Whether the seal is closed.
     pub sealed: bool,
     /// The last start or restart.
     pub start: Start,
+    /// When the checkweigher was last triggered since then.
+    pub triggered: Option<Time>,
+    pub(crate) zero_offset: Weight,
+}
+
+impl Snapshot {
+    /// The gross weight that a signal stands for, in counts and not rounded.
+    pub fn gross_at(&self, signal: Signal) -> f64 {
+        (self.settings.calibration.curve.weigh(signal) - self.zero_offset).counts()
+    }
 }
 
 /// What an instrument needs for those of its own settings that act only from a start.

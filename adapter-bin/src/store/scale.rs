@@ -42,7 +42,7 @@ impl StoredScale {
 
 impl Record for StoredScale {
     const FILE: &str = "scale.state";
-    const FORMAT: u32 = 2;
+    const FORMAT: u32 = 3;
 
     fn check(&self) -> Result<(), String> {
         self.memory

@@ -15,6 +15,7 @@ use super::*;
 
 const SCALE_1: &str = include_str!("../../tests/fixtures/scale-1.state");
 const SCALE_2: &str = include_str!("../../tests/fixtures/scale-2.state");
+const SCALE_3: &str = include_str!("../../tests/fixtures/scale-3.state");
 const INSTALLATION_1: &str = include_str!("../../tests/fixtures/installation-1.state");
 const AUDIT_1: &str = include_str!("../../tests/fixtures/audit-1.jsonl");
 /// The access code in [`SCALE_1`].
@@ -92,7 +93,7 @@ fn assert_holds(whole: &Value, part: &Value, path: &str) {
 #[test]
 fn format_1_opens_whole() {
     let folder = Folder::in_use();
-    for file in [SCALE_1, SCALE_2] {
+    for file in [SCALE_1, SCALE_2, SCALE_3] {
         folder.write("scale.state", file);
         let fixture: Value = serde_json::from_str(body(file)).unwrap();
         let memory = serde_json::to_value(folder.start().unwrap()).unwrap();

@@ -9,6 +9,8 @@ use crate::dictionary::DataType::{Dint, Real, Udint, Uint, Usint};
 use crate::layout::{Field, Image, Layout};
 
 pub(crate) const LAYOUT: Layout = Layout {
+    logic_inputs: super::words::INPUTS,
+    logic_outputs: super::words::OUTPUTS,
     input: Image {
         assembly: Assembly::input(101, 21),
         fields: INPUT,

@@ -90,6 +90,7 @@ impl Clients {
         activity: Arc<Activity>,
         task: JoinHandle<()>,
     ) {
+        self.config.roster.add(address, task.abort_handle());
         self.table.push(Client {
             address,
             activity,

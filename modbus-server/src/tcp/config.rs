@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::Roster;
 use crate::AccessPolicy;
 
 const DEFAULT_MAX_CLIENTS: NonZeroUsize = NonZeroUsize::new(64).unwrap();
@@ -23,6 +24,8 @@ pub struct ServerConfig {
     pub idle_timeout: Option<Duration>,
     /// Who may connect and who may write; everybody by default.
     pub access: AccessPolicy,
+    /// Where the server notes its clients.
+    pub roster: Roster,
 }
 
 impl Default for ServerConfig {
@@ -31,6 +34,7 @@ impl Default for ServerConfig {
             max_clients: DEFAULT_MAX_CLIENTS,
             idle_timeout: Some(DEFAULT_IDLE_TIMEOUT),
             access: AccessPolicy::default(),
+            roster: Roster::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ mod clients;
 mod config;
 mod connection;
 mod log;
+mod roster;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,6 +17,7 @@ use crate::{Access, RegisterMap};
 use clients::{Activity, Clients};
 pub use config::ServerConfig;
 use log::Log;
+pub use roster::Roster;
 
 /// An error such as EMFILE leaves the listener readable, so retrying at once would spin.
 const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);

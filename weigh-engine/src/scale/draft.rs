@@ -140,6 +140,11 @@ impl<'a> Drafter<'a> {
                 self.replace_saved(&self.scale.factory)?;
                 self.restart();
             }
+            Command::CompleteRestore => {
+                let restored = self.draft.settings;
+                self.replace_saved(&restored)?;
+                self.restart();
+            }
             Command::Restart => self.restart(),
         }
         Ok(())

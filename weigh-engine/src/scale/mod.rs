@@ -171,14 +171,24 @@ impl Scale {
         &self.reading
     }
 
+    /// The raw and the filtered signal, unless they are at fault. Unlike [`Reading::raw`], this
+    /// follows every sample, also where the filter gives fewer outputs.
+    pub fn signals(&self) -> Option<(Signal, Signal)> {
+        let signals = (self.front_end.raw, self.front_end.filtered);
+        self.front_end.fault.is_none().then_some(signals)
+    }
+
     /// The latest reading and the working settings.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
             reading: self.reading,
             settings: self.settings,
+            saved: self.memory.settings,
             access_code: self.memory.access_code,
             sealed: self.sealed,
             start: self.start,
+            triggered: self.process.checkweigher.triggered,
+            zero_offset: self.zero.offset,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Unit;
 use crate::curve::Curve;
 use crate::units::Counts;
 
@@ -49,6 +50,8 @@ settings_group! {
         Step => step: Counts = Counts(1),
         /// The digits after the decimal point, up to 5.
         Decimals => decimals: u8 = 0,
+        /// The unit of weight, if one is shown.
+        Unit => unit: Option<Unit> = None,
         /// How the step is chosen when there is more than one range.
         RangeMode => range_mode: RangeMode = RangeMode::MultiInterval,
         /// How far from calibration zero the scale may be zeroed, in steps; 0 forbids zeroing.

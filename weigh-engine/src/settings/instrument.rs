@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::Change;
 use crate::command::Refusal;
 
 /// The number of an instrument's own settings in the setup group.
@@ -24,6 +25,15 @@ pub struct Instrument {
 }
 
 impl Instrument {
+    pub(super) fn changes(&self) -> impl Iterator<Item = Change> + '_ {
+        let setup = self
+            .setup
+            .used()
+            .map(|(slot, value)| Change::InstrumentSetup(slot, value));
+        let calibration = self.calibration.used();
+        setup.chain(calibration.map(|(slot, value)| Change::InstrumentCalibration(slot, value)))
+    }
+
     /// Gives its factory value to each slot that a stored memory is too old to know.
     pub(crate) fn complete_from(&mut self, factory: &Self) {
         self.setup.complete_from(&factory.setup);
@@ -52,6 +62,11 @@ impl<const COUNT: usize> Slots<COUNT> {
         Ok(())
     }
 
+    fn used(&self) -> impl Iterator<Item = (usize, i32)> + '_ {
+        let slots = self.values.iter().copied().enumerate();
+        slots.filter(|(slot, _)| self.used >> slot & 1 == 1)
+    }
+
     fn complete_from(&mut self, factory: &Self) {
         for (slot, value) in self.values.iter_mut().enumerate() {
             if self.used >> slot & 1 == 0 {
@@ -73,9 +88,9 @@ impl<const COUNT: usize> Default for Slots<COUNT> {
 
 impl<const COUNT: usize> Serialize for Slots<COUNT> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let slots = self.values.iter().enumerate();
-        let used = slots.filter(|(slot, _)| self.used >> slot & 1 == 1);
-        used.collect::<BTreeMap<_, _>>().serialize(serializer)
+        self.used()
+            .collect::<BTreeMap<_, _>>()
+            .serialize(serializer)
     }
 }
 

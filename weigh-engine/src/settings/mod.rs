@@ -37,6 +37,10 @@ macro_rules! settings_group {
                     $($change::$variant(value) => self.$field = value,)*
                 }
             }
+
+            pub(super) fn changes(&self) -> impl Iterator<Item = $change> + use<> {
+                [$($change::$variant(self.$field),)*].into_iter()
+            }
         }
     };
 }
@@ -46,12 +50,14 @@ mod calibration;
 mod instrument;
 mod setpoint;
 mod setup;
+mod unit;
 
 pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
 pub use calibration::{Application, Calibration, CalibrationChange, RangeMode};
 pub use instrument::{CALIBRATION_SLOTS, Instrument, SETUP_SLOTS, Slots};
 pub use setpoint::{Setpoint, SetpointChange, SetpointSource};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
+pub use unit::Unit;
 
 use crate::command::Refusal;
 
@@ -175,6 +181,41 @@ impl Settings {
             }
         }
         Ok(())
+    }
+
+    /// A change for every setting: together they turn any other settings into these. An
+    /// instrument's slot that was never set has none.
+    pub fn changes(&self) -> impl Iterator<Item = Change> + '_ {
+        // No `..`, so that a new group cannot be left out of a restore.
+        let Self {
+            calibration,
+            setup,
+            inputs,
+            setpoints,
+            analog,
+            instrument,
+        } = self;
+        let inputs = inputs.iter().enumerate();
+        let setpoints = setpoints.iter().enumerate().flat_map(|(output, setpoint)| {
+            setpoint
+                .changes()
+                .map(move |change| Change::Setpoint(output, change))
+        });
+        calibration
+            .changes()
+            .map(Change::Calibration)
+            .chain(setup.changes().map(Change::Setup))
+            .chain(inputs.map(|(input, function)| Change::Input(input, *function)))
+            .chain(setpoints)
+            .chain(analog.changes().map(Change::Analog))
+            .chain(instrument.changes())
+    }
+
+    /// Whether a setting of this group differs from that in `other`.
+    pub fn differs_in(&self, group: Group, other: &Self) -> bool {
+        let mut mixed = *self;
+        mixed.copy_group(group, other);
+        mixed != *self
     }
 
     pub(crate) fn copy_group(&mut self, group: Group, from: &Self) {

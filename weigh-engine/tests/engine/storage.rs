@@ -170,3 +170,23 @@ fn an_impossible_memory_counts_as_lost_and_takes_the_scales_own_factory_settings
     rig.unlocked(Command::FactoryDefaults).unwrap();
     assert!(rig.touch(100).is_valid());
 }
+
+#[test]
+fn a_restore_makes_every_group_working_and_saved_and_counts_once() {
+    let mut source = Rig::new(&KEEP);
+    for change in ONE_OF_EACH
+        .into_iter()
+        .chain([Change::InstrumentSetup(3, 9)])
+    {
+        source.set(change);
+    }
+    let backup = source.settings();
+    let mut rig = Rig::new(&[Set(S::FilterLevel(7))]);
+    assert_eq!(rig.run(Command::CompleteRestore), Err(Refusal::Locked));
+    for change in backup.changes() {
+        rig.set(change);
+    }
+    rig.unlocked(Command::CompleteRestore).unwrap();
+    assert_eq!((rig.settings(), rig.disk.settings), (backup, backup));
+    assert_eq!(rig.access_code(), 1);
+}

@@ -6,7 +6,7 @@ use weigh_engine::settings::Group;
 use super::{dosing, run, unused};
 use crate::dad143::words::{SHORT_COMMANDS, one_of};
 use crate::dictionary::DataType::Usint;
-use crate::dictionary::Parameter;
+use crate::dictionary::{Parameter, UNUSED};
 
 pub(super) const SAVES: &[Parameter] = &[
     Parameter::new(0x01, "AS", "Save analog output", Usint)
@@ -29,7 +29,7 @@ pub(super) const CYCLES: &[Parameter] = &[
 ];
 
 pub(super) const COMMANDS: &[Parameter] = &[
-    Parameter::new(0x01, "", "Not used", Usint).within(0, 0).writes(|_| Ok(None)),
+    Parameter::new(0x01, "", UNUSED, Usint).within(0, 0).writes(|_| Ok(None)),
     Parameter::new(0x02, "FD", "Factory defaults", Usint)
         .means("Resets and saves all settings, and raises the access code. The user setup stays.")
         .writes(|_| run(Command::FactoryDefaults)),

@@ -13,7 +13,7 @@ pub(super) use values::{firmware_version, sample};
 use weigh_engine::settings::Change;
 use weigh_engine::{Command, Counts, Signal};
 
-use crate::dictionary::{DataType, Dictionary, Parameter, Row, Written};
+use crate::dictionary::{DataType, Dictionary, Parameter, Row, UNUSED, Written};
 use crate::status::StatusCode;
 
 /// The order of the rows is part of the Modbus map.
@@ -61,7 +61,7 @@ const fn unused(sub_index: u8, data_type: DataType) -> Parameter {
 }
 
 const fn unused_read_only(sub_index: u8, data_type: DataType) -> Parameter {
-    Parameter::new(sub_index, "", "Not used", data_type)
+    Parameter::new(sub_index, "", UNUSED, data_type)
         .initially(0)
         .reads(|_| 0)
 }
