@@ -12,6 +12,7 @@ use std::time::Duration;
 use anyhow::Context;
 use enip::cip::Identity;
 use instruments::ScaleLink;
+use modbus_server::Roster;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::{info, warn};
@@ -89,6 +90,26 @@ async fn serve(
     let service =
         ServicePort::start(config, &identity, &network, &scale, scale_thread.tap()).await?;
 
+    let modbus_clients = Roster::default();
+    let api = web::Api {
+        profile: config.profile.0,
+        source: config.source_names(),
+        listeners: web::Listeners {
+            enip: adapter.local_addr(),
+            io: adapter.io_addr(),
+            modbus: modbus_listener.local_addr()?,
+            service: service.address,
+            serial: service.serial.as_ref().map(|it| it.display().to_string()),
+            http: http_listener.local_addr()?,
+        },
+        scale: Arc::clone(&scale),
+        history: scale_thread.history(),
+        connections,
+        modbus: modbus_clients.clone(),
+        directory: Arc::clone(directory),
+        simulator,
+    };
+
     realtime::lock_memory(config.realtime);
     banner::Banner {
         config,
@@ -106,8 +127,8 @@ async fn serve(
     let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
         () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
-        () = modbus::serve(modbus_listener, config, &instrument) => {}
-        result = web::serve(http_listener, config, Arc::clone(&scale), connections, simulator) => result?,
+        () = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => {}
+        result = web::serve(http_listener, config, api) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),

@@ -4,6 +4,7 @@ use std::io::ErrorKind;
 
 use anyhow::Context;
 use instruments::Instrument;
+use modbus_server::Roster;
 use tokio::net::TcpListener;
 use tracing::warn;
 
@@ -29,7 +30,13 @@ pub(super) async fn listen(config: &Config) -> anyhow::Result<TcpListener> {
     listener.with_context(|| format!("cannot listen for Modbus TCP on port {port} of {address}"))
 }
 
-pub(super) async fn serve(listener: TcpListener, config: &Config, instrument: &Instrument) {
-    let server = config.modbus.server(config.network.allow_lists());
+pub(super) async fn serve(
+    listener: TcpListener,
+    config: &Config,
+    instrument: &Instrument,
+    roster: Roster,
+) {
+    let mut server = config.modbus.server(config.network.allow_lists());
+    server.roster = roster;
     modbus_server::serve(listener, instrument.registers(), server).await;
 }

@@ -6,8 +6,9 @@ use std::thread::Thread;
 
 use arc_swap::ArcSwap;
 use instruments::{Request, ScaleLink};
-use weigh_engine::{Command, Refusal, SaveFailed, Snapshot};
+use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot};
 
+use super::history::History;
 use super::queue::Queue;
 use super::tap::Tap;
 
@@ -25,11 +26,12 @@ pub(super) struct Shared {
     pub(super) release_was_lost: AtomicBool,
     pub(super) stopping: AtomicBool,
     pub(super) tap: Tap,
+    pub(super) history: Arc<History>,
     pub(super) turns: AtomicUsize,
 }
 
 impl Shared {
-    pub(super) fn new(first: &Snapshot) -> Self {
+    pub(super) fn new(first: &Snapshot, rate: SampleRate) -> Self {
         Self {
             snapshot: ArcSwap::from_pointee(*first),
             requests: Queue::new(),
@@ -37,6 +39,7 @@ impl Shared {
             release_was_lost: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
             tap: Tap::new(),
+            history: Arc::new(History::new(rate)),
             turns: AtomicUsize::new(0),
         }
     }
@@ -66,6 +69,10 @@ impl Link {
 
     pub(super) fn tap(&self) -> Tap {
         self.shared.tap.clone()
+    }
+
+    pub(super) fn history(&self) -> Arc<History> {
+        Arc::clone(&self.shared.history)
     }
 
     pub(super) fn stop(&self) {

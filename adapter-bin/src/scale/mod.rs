@@ -1,5 +1,6 @@
 //! The thread that owns the scale, and the thread that does its disk work.
 
+mod history;
 mod link;
 mod queue;
 mod runner;
@@ -10,7 +11,6 @@ mod writer;
 
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
-use std::time::Instant;
 
 use anyhow::Context;
 use instruments::ScaleLink;
@@ -19,6 +19,7 @@ use weigh_engine::{Scale, Time};
 use crate::io::Terminals;
 use crate::source::Source;
 use crate::store::ScaleStore;
+pub(crate) use history::{History, Recorded};
 use link::{Link, Publisher, Shared};
 pub(crate) use queue::Queue;
 use runner::Runner;
@@ -39,7 +40,7 @@ impl ScaleThread {
         store: ScaleStore,
         on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
-        let shared = Arc::new(Shared::new(&scale.snapshot()));
+        let shared = Arc::new(Shared::new(&scale.snapshot(), source.rate()));
         let (jobs, writer) = writer::channel(store);
         let runner = Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs);
         let scale_thread = spawn("scale", move || {
@@ -63,6 +64,10 @@ impl ScaleThread {
 
     pub(crate) fn tap(&self) -> Tap {
         self.link.tap()
+    }
+
+    pub(crate) fn history(&self) -> Arc<History> {
+        self.link.history()
     }
 
     pub(crate) fn link(&self) -> Arc<dyn ScaleLink> {
@@ -91,7 +96,7 @@ pub(crate) fn spawn(
 }
 
 fn keep_running(mut runner: Runner) {
-    let start = Instant::now();
+    let start = runner.start_clock();
     let now = || Time::ZERO + start.elapsed();
     while !runner.is_finished() {
         match runner.step(now()) {

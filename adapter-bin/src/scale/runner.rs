@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::mem;
 use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use instruments::Request;
 use tracing::warn;
@@ -64,6 +65,11 @@ impl Runner {
         Self { terminals, ..self }
     }
 
+    /// The instant from which the times of [`step`](Self::step) must count.
+    pub(super) fn start_clock(&self) -> Instant {
+        self.publisher.shared.history.start_clock()
+    }
+
     pub(super) fn is_finished(&self) -> bool {
         self.publisher.shared.stopping.load(Ordering::Acquire) && !self.is_writing
     }
@@ -75,6 +81,12 @@ impl Runner {
             let sample = self.follow_decimals(conversion.time).and(conversion.sample);
             if self.scale.feed(sample, conversion.time) {
                 self.publisher.shared.tap.offer(self.scale.reading());
+            }
+            if let Some(signals) = self.scale.signals() {
+                self.publisher
+                    .shared
+                    .history
+                    .record(conversion.time, signals);
             }
         }
         if self.scale.advance(now) {

@@ -22,8 +22,8 @@ use crate::scale::Tap;
 
 /// Dropping it ends every conversation.
 pub(crate) struct ServicePort {
-    address: Option<SocketAddr>,
-    serial: Option<PathBuf>,
+    pub(crate) address: Option<SocketAddr>,
+    pub(crate) serial: Option<PathBuf>,
     _tasks: JoinSet<()>,
 }
 

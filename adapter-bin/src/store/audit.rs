@@ -1,17 +1,17 @@
 //! The log of protected changes: one JSON object a line, in two files of bounded size.
 
 use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
 use instruments::Dictionary;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tracing::{error, info};
-use weigh_engine::settings::Group;
+use weigh_engine::settings::{Group, Unit};
 use weigh_engine::{Command, Origin, Snapshot};
 
-use super::directory::Directory;
+use super::directory::{Directory, read_bounded};
 
 const FORMAT: u32 = 1;
 const CURRENT_FILE: &str = "audit.jsonl";
@@ -30,6 +30,24 @@ pub(super) struct Entry {
     new: i32,
 }
 
+/// An entry as it is read back.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct AuditRecord {
+    time: String,
+    origin: String,
+    action: String,
+    parameter: String,
+    old: i32,
+    new: i32,
+}
+
+/// In RFC 3339.
+pub(super) fn now() -> String {
+    // A clock before 1970 has no such form in this crate.
+    let now = SystemTime::now().max(SystemTime::UNIX_EPOCH);
+    humantime::format_rfc3339_seconds(now).to_string()
+}
+
 impl Entry {
     fn new(
         origin: Origin,
@@ -38,12 +56,9 @@ impl Entry {
         old: i32,
         new: i32,
     ) -> Self {
-        // A clock before 1970 has no RFC 3339 form in this crate.
-        let now = SystemTime::now().max(SystemTime::UNIX_EPOCH);
-        let time = humantime::format_rfc3339_seconds(now).to_string();
         Self {
             format: FORMAT,
-            time,
+            time: now(),
             origin: origin.to_string(),
             action,
             parameter,
@@ -67,22 +82,57 @@ pub(super) fn entries(
 ) -> Vec<Entry> {
     let action = if commands.contains(&Command::Restart) {
         "restart"
+    } else if commands.contains(&Command::CompleteRestore) {
+        "restore"
     } else {
         "change"
     };
     let changes = dictionary.protected_changes(before, after).into_iter();
     let changes =
         changes.map(|change| Entry::new(origin, action, change.letters, change.old, change.new));
+    let (old, new) = (unit_code(before), unit_code(after));
+    let unit = (old != new).then(|| Entry::new(origin, action, "unit", old, new));
     let saves = commands.iter().filter_map(|command| match command {
         Command::Save(Group::Calibration) => Some("save calibration"),
         Command::SaveUserSetup => Some("save user setup"),
         Command::RestoreUserSetup => Some("restore user setup"),
         Command::FactoryDefaults => Some("factory defaults"),
+        Command::CompleteRestore => Some("restore backup"),
         _ => None,
     });
     let saves = saves
         .map(|action| Entry::access_code(origin, action, before.access_code, after.access_code));
-    changes.chain(saves).collect()
+    changes.chain(unit).chain(saves).collect()
+}
+
+/// The unit is protected too, though a dictionary need not have it.
+fn unit_code(scale: &Snapshot) -> i32 {
+    let mut codes = (1..).zip(Unit::ALL);
+    let found = codes.find(|(_, unit)| scale.settings.calibration.unit == Some(**unit));
+    found.map_or(0, |(code, _)| code)
+}
+
+/// Newest first, without the lines that a cut has torn.
+pub(crate) fn newest_audit_records(
+    directory: &Directory,
+    limit: usize,
+) -> io::Result<Vec<AuditRecord>> {
+    let read = |name| match read_bounded(&directory.path().join(name)) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Vec::new()),
+        read => read,
+    };
+    let (current, mut previous) = (read(CURRENT_FILE)?, read(PREVIOUS_FILE)?);
+    // The current file may have become the previous one between the two reads.
+    if !current.is_empty() && previous.starts_with(&current) {
+        previous.clear();
+    }
+    let lines = [&current, &previous]
+        .into_iter()
+        .flat_map(|file| file.rsplit(|&byte| byte == b'\n'));
+    Ok(lines
+        .filter_map(|line| serde_json::from_slice(line).ok())
+        .take(limit)
+        .collect())
 }
 
 /// The change has been made by now, so a failure can only be reported.

@@ -1,6 +1,7 @@
 //! The state directory. docs/storage.md describes its files.
 
 mod audit;
+mod backup;
 mod cip;
 mod directory;
 mod probe;
@@ -10,6 +11,8 @@ mod serial;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use audit::{AuditRecord, newest_audit_records};
+pub(crate) use backup::Backup;
 pub(crate) use cip::cip_settings;
 pub(crate) use directory::{Directory, Loaded};
 pub(crate) use probe::{is_in_use, probe};

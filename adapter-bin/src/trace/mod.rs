@@ -11,8 +11,8 @@ use weigh_engine::{Sample, SampleRate, Signal, Time};
 
 use crate::text;
 
-const TIME_COLUMN: &str = "time_s";
-const SIGNAL_COLUMN: &str = "mv_per_v";
+pub(crate) const TIME_COLUMN: &str = "time_s";
+pub(crate) const SIGNAL_COLUMN: &str = "mv_per_v";
 
 const MAX_MEBIBYTES: u64 = 128;
 /// Over two hours at 600 samples a second.

@@ -1,17 +1,18 @@
 //! `POST /api/v1/commands/NAME`.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{ConnectInfo, Path, State};
 use axum::http::StatusCode;
 use serde::Deserialize;
+use weigh_engine::Command;
 use weigh_engine::settings::Group;
-use weigh_engine::{Command, Origin};
 
 use super::reading::ReadingBody;
-use super::{ApiError, Scale, parse_body};
+use super::{Api, ApiError, parse_body};
 
 const COMMANDS: [(&str, Command); 15] = [
     ("zero", Command::Zero),
@@ -40,7 +41,7 @@ struct CommandBody {
 
 /// Answers with the reading after the command.
 pub(super) async fn post(
-    State(scale): State<Scale>,
+    State(api): State<Arc<Api>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     Path(name): Path<String>,
     body: Bytes,
@@ -53,10 +54,6 @@ pub(super) async fn post(
         ));
     };
     let CommandBody { access_code } = parse_body(&body)?;
-    let unlock = access_code
-        .filter(|_| command.is_protected())
-        .map(Command::Unlock);
-    let origin = Origin::Network(peer.ip().to_canonical());
-    instruments::execute(&*scale, origin, unlock.into_iter().chain([command])).await?;
-    Ok(Json(scale.snapshot().into()))
+    api.execute(peer, access_code, &[command]).await?;
+    Ok(Json(api.scale.snapshot().into()))
 }

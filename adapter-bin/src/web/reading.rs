@@ -1,11 +1,14 @@
 //! `GET /api/v1/reading`.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
 use serde::Serialize;
+use weigh_engine::settings::Unit;
 use weigh_engine::{AnalogOutput, Average, Limit, Snapshot, TareKind};
 
-use super::Scale;
+use super::Api;
 
 /// Weights are in display units.
 #[derive(Serialize)]
@@ -21,6 +24,7 @@ pub(super) struct ReadingBody {
     valid: bool,
     fault: Option<String>,
     decimals: u8,
+    unit: Option<Unit>,
     tare_kind: TareKind,
     centre_of_zero: bool,
     over_range: bool,
@@ -49,6 +53,7 @@ impl From<Snapshot> for ReadingBody {
     fn from(
         Snapshot {
             reading,
+            settings,
             access_code,
             sealed,
             ..
@@ -63,6 +68,7 @@ impl From<Snapshot> for ReadingBody {
             valid: reading.is_valid(),
             fault: reading.fault.map(|fault| fault.to_string()),
             decimals,
+            unit: settings.calibration.unit,
             tare_kind: reading.tare_kind,
             centre_of_zero: reading.centre_of_zero,
             over_range: reading.limit == Limit::Over,
@@ -89,6 +95,6 @@ impl From<Snapshot> for ReadingBody {
     }
 }
 
-pub(super) async fn get(State(scale): State<Scale>) -> Json<ReadingBody> {
-    Json(scale.snapshot().into())
+pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<ReadingBody> {
+    Json(api.scale.snapshot().into())
 }

@@ -6,6 +6,7 @@ mod check;
 mod node;
 mod realtime;
 mod replay;
+mod routes;
 mod service;
 mod storage;
 mod supervisor;

@@ -56,6 +56,13 @@ impl Node {
 
     /// `line` is a method and a path; `headers` end in CR LF.
     pub(crate) fn request(&self, line: &str, headers: &str, body: &str) -> (u16, Value) {
+        let (head, body) = self.exchange(line, headers, body);
+        let status = head.split(' ').nth(1).unwrap().parse().unwrap();
+        (status, serde_json::from_str(&body).unwrap())
+    }
+
+    /// Sends a request, and leaves the response to the caller.
+    pub(crate) fn send(&self, line: &str, headers: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.http).unwrap();
         stream.set_read_timeout(Some(WATCHDOG)).unwrap();
         let (host, length) = (&self.http, body.len());
@@ -63,11 +70,17 @@ impl Node {
             "{line} HTTP/1.0\r\nHost: {host}\r\n{headers}Content-Length: {length}\r\n\r\n{body}"
         );
         stream.write_all(request.as_bytes()).unwrap();
+        stream
+    }
+
+    /// The head and the body of the response.
+    pub(crate) fn exchange(&self, line: &str, headers: &str, body: &str) -> (String, String) {
         let mut response = String::new();
-        stream.read_to_string(&mut response).unwrap();
+        self.send(line, headers, body)
+            .read_to_string(&mut response)
+            .unwrap();
         let (head, body) = response.split_once("\r\n\r\n").unwrap();
-        let status = head.split(' ').nth(1).unwrap().parse().unwrap();
-        (status, serde_json::from_str(body).unwrap())
+        (head.to_owned(), body.to_owned())
     }
 
     pub(crate) fn run(&self, command: &str, access_code: Option<u16>) -> (u16, Value) {

@@ -101,7 +101,8 @@ fn loses_nothing(spoil: fn(&Disk), mend: fn(&Disk)) {
         ] {
             let (status, body) = node.run(command, Some(17));
             assert_eq!(status, 409, "{command}");
-            assert_eq!(body["error"], "the settings could not be stored");
+            let error = body["error"].as_str().unwrap();
+            assert!(error.starts_with("the settings could not be stored"));
         }
         expect_the_fixture(node, 17);
         assert_eq!(fs::read(disk.path("scale.state")).unwrap(), SCALE_1);

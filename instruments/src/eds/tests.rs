@@ -9,6 +9,8 @@ use crate::layout::{Field, Image, Layout};
 use crate::{DataType, Dictionary, Profile};
 
 const SPARSE: Layout = Layout {
+    logic_inputs: weigh_engine::Lines::NONE,
+    logic_outputs: weigh_engine::Lines::NONE,
     input: Image {
         assembly: Assembly::input(0x0301, 8),
         fields: &[Field::new(2, "Flags", DataType::Int, "Some bits").with_bits(&[(9, "Busy")])],

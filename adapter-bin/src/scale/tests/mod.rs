@@ -50,7 +50,7 @@ impl Bench {
         let (store, memory) =
             ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
         let scale = Scale::new(config, memory);
-        let shared = Arc::new(Shared::new(&scale.snapshot()));
+        let shared = Arc::new(Shared::new(&scale.snapshot(), source.rate()));
         let (jobs, writer) = writer::channel(store);
         let mut bench = Self {
             folder,

@@ -1,0 +1,107 @@
+//! The routes under `/api/v1`, and what they share.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use enip::Connections;
+use instruments::Profile;
+use modbus_server::Roster;
+use tokio::sync::Mutex;
+use weigh_engine::{Command, Origin, Refusal};
+
+use super::node::Listeners;
+use super::{
+    ApiError, Scale, audit, backup, calibration, commands, connections, node, parameters, reading,
+    simulator, stream, trace,
+};
+use crate::scale::History;
+use crate::source::SimulatorControls;
+use crate::store::Directory;
+
+/// The parts of a node that the API shows.
+pub(crate) struct Api {
+    pub(crate) profile: Profile,
+    pub(crate) source: String,
+    pub(crate) listeners: Listeners,
+    pub(crate) scale: Scale,
+    pub(crate) history: Arc<History>,
+    pub(crate) connections: Connections,
+    pub(crate) modbus: Roster,
+    pub(crate) directory: Arc<Directory>,
+    pub(crate) simulator: Option<SimulatorControls>,
+}
+
+impl Api {
+    /// Call it on the runtime.
+    pub(super) fn routes(self) -> Router {
+        let api = Arc::new(self);
+        let mut routes = Router::new()
+            .route("/node", get(node::get))
+            .route("/eds", get(node::eds))
+            .route("/reading", get(reading::get))
+            .route(
+                "/stream",
+                get(stream::get).with_state(stream::Hub::start(Arc::clone(&api))),
+            )
+            .route("/trace", get(trace::get))
+            .route("/commands/{name}", post(commands::post))
+            .route("/parameters", get(parameters::get).put(parameters::put))
+            .route("/calibration", get(calibration::get))
+            .route("/calibration/{step}", post(calibration::post))
+            .route("/backup", get(backup::get))
+            .route("/restore", post(backup::restore))
+            .route("/audit", get(audit::get))
+            .route("/connections", get(connections::get));
+        if let Some(controls) = api.simulator.clone() {
+            let methods = get(simulator::get).put(simulator::put);
+            routes = routes.route(
+                "/simulator",
+                methods.with_state((controls, Arc::clone(&api.scale))),
+            );
+        }
+        Router::new().nest("/api/v1", routes.with_state(api))
+    }
+
+    /// Runs one batch. Only a protected batch unlocks, so that no unlock is left over.
+    pub(super) async fn execute(
+        &self,
+        peer: SocketAddr,
+        access_code: Option<u16>,
+        commands: &[Command],
+    ) -> Result<(), Refusal> {
+        let is_protected = commands.iter().any(Command::is_protected);
+        let unlock = access_code.filter(|_| is_protected).map(Command::Unlock);
+        let origin = Origin::Network(peer.ip().to_canonical());
+        let batch = unlock.into_iter().chain(commands.iter().copied());
+        instruments::execute(&*self.scale, origin, batch).await
+    }
+
+    /// A file to save, named after the node.
+    pub(super) fn download(&self, ending: &str, media_type: &str, content: String) -> Response {
+        let (profile, serial) = (self.profile.name(), self.connections.identity().serial);
+        let disposition = format!("attachment; filename=\"scalenode-{profile}-{serial}{ending}\"");
+        let headers = [
+            (header::CONTENT_TYPE, media_type.to_owned()),
+            (header::CONTENT_DISPOSITION, disposition),
+        ];
+        (headers, content).into_response()
+    }
+}
+
+/// Runs slow work off the runtime's thread, one job at a time, so that many requests cannot take
+/// many threads.
+pub(super) async fn in_background<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, ApiError> {
+    static TURN: Mutex<()> = Mutex::const_new(());
+    let turn = TURN.lock().await;
+    let job = tokio::task::spawn_blocking(move || {
+        let _turn = turn;
+        work()
+    });
+    job.await.map_err(ApiError::internal)
+}

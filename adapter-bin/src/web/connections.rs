@@ -1,0 +1,107 @@
+//! `GET /api/v1/connections`.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::State;
+use enip::ProcessImage;
+use enip::diagnostics::{Connection, Io, Refused, Traffic, Trigger};
+use instruments::{Field, Image};
+use serde_json::{Value, json};
+
+use super::Api;
+use super::node::milliseconds;
+use super::parameters::type_name;
+
+pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
+    let enip = api.connections.diagnostics();
+    let (layout, images) = (api.profile.layout(), &**api.connections.image());
+    let clients = api.modbus.clients().into_iter();
+    let clients = clients.map(|client| json!({"peer": client.ip().to_canonical()}));
+    Json(json!({
+        "enip": {
+            "sessions": enip.sessions,
+            "timeouts": enip.timeouts,
+            "connections": enip.connections.iter().map(connection).collect::<Value>(),
+            "refusals": enip.refusals.iter().map(refusal).collect::<Value>(),
+        },
+        "modbus": {"clients": clients.collect::<Value>()},
+        "images": {"input": image(images, layout.input), "output": image(images, layout.output)},
+    }))
+}
+
+fn connection(connection: &Connection) -> Value {
+    json!({
+        "peer": connection.peer,
+        "kind": connection.kind.to_string(),
+        "age_s": connection.opened.elapsed().as_secs_f64(),
+        "io": connection.io.as_ref().map(io),
+    })
+}
+
+fn io(io: &Io) -> Value {
+    json!({
+        "multicast": io.multicast,
+        "trigger": if matches!(io.trigger, Trigger::Cyclic) { "cyclic" } else { "change of state" },
+        "running": io.running,
+        "repeated": io.repeated,
+        "rejected": io.rejected,
+        "received": traffic(&io.received),
+        "sent": traffic(&io.sent),
+    })
+}
+
+fn traffic(traffic: &Traffic) -> Value {
+    json!({
+        "rpi_ms": milliseconds(traffic.rpi),
+        "packets": traffic.packets,
+        "mean_jitter_ms": milliseconds(traffic.mean_jitter),
+        "worst_jitter_ms": milliseconds(traffic.worst_jitter),
+    })
+}
+
+fn refusal(refused: &Refused) -> Value {
+    json!({
+        "peer": refused.peer,
+        "age_s": refused.at.elapsed().as_secs_f64(),
+        "count": refused.count,
+        "reason": refused.refusal.to_string(),
+    })
+}
+
+fn image(
+    images: &dyn ProcessImage,
+    Image {
+        assembly, fields, ..
+    }: Image,
+) -> Value {
+    let mut bytes = vec![0; assembly.size.into()];
+    images.read(assembly.instance, &mut bytes);
+    let fields = fields.iter().map(|it| field(it, &bytes)).collect::<Value>();
+    json!({"instance": assembly.instance, "size": assembly.size, "bytes": bytes, "fields": fields})
+}
+
+fn field(field: &Field, image: &[u8]) -> Value {
+    let value = field.value(image);
+    let is_on = |bit: u8| {
+        let byte = image.get(usize::from(field.offset) + usize::from(bit / 8));
+        byte.is_some_and(|byte| byte >> (bit % 8) & 1 == 1)
+    };
+    let bits = field
+        .bits
+        .iter()
+        .map(|&(bit, name)| json!({"bit": bit, "name": name, "on": is_on(bit)}));
+    let choice = field
+        .choices
+        .iter()
+        .find(|(code, _)| value == Some((*code).into()));
+    json!({
+        "offset": field.offset,
+        "name": field.name,
+        "type": type_name(field.data_type),
+        "help": field.help,
+        "value": value,
+        "choice": choice.map(|(_, name)| name),
+        "bits": bits.collect::<Value>(),
+    })
+}
