@@ -10,7 +10,12 @@ use crate::status::StatusCode;
 
 /// Where the dictionary lies in the Modbus map.
 pub(crate) const FIRST_REGISTER: u16 = 0x4000;
-pub(crate) const REGISTERS_PER_ROW: u16 = 0x40;
+const REGISTERS_PER_ROW: u16 = 0x40;
+/// The indexes in the order of that map, whichever of them a dictionary has. Add only at the end.
+const REGISTER_ROWS: &[u16] = &[
+    0x2000, 0x2001, 0x2004, 0x2005, 0x2006, 0x2007, 0x2100, 0x2200, 0x2300, 0x2400, 0x2500, 0x2600,
+    0x2680, 0x2700, 0x2800, 0x2900, 0x2D00,
+];
 
 /// The name of a gap in a row.
 pub(crate) const UNUSED: &str = "Not used";
@@ -112,6 +117,11 @@ impl Parameter {
             reader: None,
             writer: None,
         }
+    }
+
+    #[allow(dead_code, reason = "the DAD 143 takes its rows whole")]
+    pub(crate) const fn lettered(self, letters: &'static str) -> Self {
+        Self { letters, ..self }
     }
 
     pub(crate) const fn means(self, help: &'static str) -> Self {
@@ -285,6 +295,13 @@ pub(crate) enum Entry {
 }
 
 impl Row {
+    /// The Modbus address of sub-index 0, if the map has this index.
+    pub(crate) fn first_register(&self) -> Option<u16> {
+        let starts = (FIRST_REGISTER..).step_by(REGISTERS_PER_ROW.into());
+        let mut rows = REGISTER_ROWS.iter().zip(starts);
+        rows.find_map(|(index, start)| (*index == self.index).then_some(start))
+    }
+
     pub(crate) fn entry(&self, sub_index: u8) -> Result<Entry, StatusCode> {
         let Some(position) = usize::from(sub_index).checked_sub(1) else {
             return Ok(Entry::Count(
@@ -393,6 +410,17 @@ impl Dictionary {
                 })
             })
             .collect()
+    }
+
+    /// The entry whose two registers start at `address`.
+    pub(crate) fn entry_at_register(&self, address: u16) -> Result<Entry, StatusCode> {
+        let offset = address.checked_sub(FIRST_REGISTER);
+        let offset = offset
+            .filter(|offset| offset.is_multiple_of(2))
+            .ok_or(StatusCode::NoIndex)?;
+        let index = REGISTER_ROWS.get(usize::from(offset / REGISTERS_PER_ROW));
+        let [sub_index, _] = (offset % REGISTERS_PER_ROW / 2).to_le_bytes();
+        self.entry(*index.ok_or(StatusCode::NoIndex)?, sub_index)
     }
 
     pub(crate) fn entry(&self, index: u16, sub_index: u8) -> Result<Entry, StatusCode> {

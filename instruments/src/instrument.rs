@@ -11,7 +11,7 @@ use modbus_server::{
     BitTable, Exception, Identification, Mask, Peer, RegisterMap, RegisterTable, WordOrder,
 };
 
-use crate::dad143::Dad143;
+use crate::family::Device;
 
 const SERIAL_NUMBER_OBJECT: u8 = Identification::FIRST_PRIVATE;
 
@@ -40,7 +40,7 @@ impl Options {
 pub struct Instrument {
     images: Arc<dyn ProcessImage>,
     registers: Arc<Registers>,
-    command_object: Option<Dad143>,
+    command_object: Option<Device>,
 }
 
 impl Instrument {
@@ -60,7 +60,7 @@ impl Instrument {
         }
     }
 
-    pub(crate) fn with_command_object(self, parameters: Dad143) -> Self {
+    pub(crate) fn with_command_object(self, parameters: Device) -> Self {
         Self {
             command_object: Some(parameters),
             ..self

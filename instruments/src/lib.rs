@@ -7,6 +7,7 @@
 mod dad143;
 mod dictionary;
 mod eds;
+mod family;
 mod instrument;
 mod layout;
 mod link;

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use weigh_engine::settings::Group;
 
-use crate::dictionary::{Access, Dictionary, FIRST_REGISTER, Needs, Parameter, REGISTERS_PER_ROW};
+use crate::dictionary::{Access, Dictionary, Needs, Parameter};
 
 const COLUMNS: &str = "| Letters | Name | Type | Access | Range | Default | Saved by | Meaning |";
 const RULE: &str = "|---|---|---|---|---|---|---|---|";
@@ -15,13 +15,14 @@ impl Dictionary {
     /// # Errors
     /// That of `page`.
     pub fn write_reference(&self, page: &mut impl Write) -> fmt::Result {
-        let starts = (FIRST_REGISTER..).step_by(REGISTERS_PER_ROW.into());
-        for (row, start) in self.rows.iter().zip(starts) {
+        for row in self.rows {
             writeln!(page, "\n## 0x{:04X} {}\n", row.index, row.title)?;
             writeln!(page, "| Sub | Register {COLUMNS}\n|---|---{RULE}")?;
             for parameter in row.parameters {
-                let register = start + 2 * u16::from(parameter.sub_index);
-                write!(page, "| 0x{:02X} | 0x{register:04X} ", parameter.sub_index)?;
+                let register = row.first_register().map_or_else(String::new, |start| {
+                    format!("0x{:04X}", start + 2 * u16::from(parameter.sub_index))
+                });
+                write!(page, "| 0x{:02X} | {register} ", parameter.sub_index)?;
                 writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
             }
         }

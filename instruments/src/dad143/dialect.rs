@@ -2,9 +2,10 @@
 
 use weigh_engine::{Quantity, Snapshot};
 
-use super::table::slot;
-use super::{DICTIONARY, PRODUCT_CODE, words};
+use super::{DICTIONARY, MODEL, PRODUCT_CODE};
 use crate::dictionary::View;
+use crate::family::table::unindexed::slot;
+use crate::family::words;
 use crate::service::Host;
 use crate::service::ascii::format::Format::{self, Lines, Signal, Signed, Unsigned, Weight};
 use crate::service::ascii::format::{byte_sum, range, weight};
@@ -150,7 +151,7 @@ fn data_string(View { scale, .. }: &View) -> Answer {
         range(&DIALECT, scale),
         weight(scale, Quantity::Net, WEIGHT_DIGITS, decimals)?,
         weight(scale, Quantity::Gross, WEIGHT_DIGITS, decimals)?,
-        (scale.reading.outputs & words::OUTPUTS).0 << 1,
+        (scale.reading.outputs & MODEL.outputs).0 << 1,
         words::device_status(&scale.reading) & WEIGHING_STATUS,
     );
     Ok(format!(

@@ -9,7 +9,7 @@ use crate::dictionary::Parameter;
 use crate::status::StatusCode;
 
 /// Where each lies among the instrument's own settings. Stored files depend on these numbers.
-pub(in crate::dad143) mod slot {
+pub(crate) mod slot {
     pub(crate) const ADDRESS: usize = 0;
     pub(crate) const BAUD: usize = 1;
     pub(crate) const DUPLEX: usize = 2;
@@ -18,9 +18,9 @@ pub(in crate::dad143) mod slot {
     pub(crate) const OUTPUT_FORMAT: usize = 0;
 }
 
-const BAUD_RATES: [i32; 7] = [9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800];
+pub(crate) const BAUD_RATES: [i32; 7] = [9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800];
 
-pub(super) const UNINDEXED: &[Parameter] = &[
+pub(crate) const UNINDEXED: &[Parameter] = &[
     setup::<{ slot::ADDRESS }>("AD", "Device address")
         .means("Other than 0, the device answers only after OP. It acts from a restart.")
         .within(0, 255)
@@ -67,11 +67,14 @@ pub(super) const UNINDEXED: &[Parameter] = &[
         .writes(|_| run(Command::RestoreUserSetup)),
 ];
 
-const fn command(letters: &'static str, name: &'static str) -> Parameter {
+pub(crate) const fn command(letters: &'static str, name: &'static str) -> Parameter {
     Parameter::new(0, letters, name, Usint)
 }
 
-const fn setup<const SLOT: usize>(letters: &'static str, name: &'static str) -> Parameter {
+pub(crate) const fn setup<const SLOT: usize>(
+    letters: &'static str,
+    name: &'static str,
+) -> Parameter {
     Parameter::new(0, letters, name, Usint)
         .reads(|view| view.scale.settings.instrument.setup.get(SLOT))
         .writes(|value| set(Change::InstrumentSetup(SLOT, value)))

@@ -4,11 +4,11 @@ use weigh_engine::Command;
 use weigh_engine::settings::Group;
 
 use super::{dosing, run, unused};
-use crate::dad143::words::{SHORT_COMMANDS, one_of};
 use crate::dictionary::DataType::Usint;
 use crate::dictionary::{Parameter, UNUSED};
+use crate::family::words::{SHORT_COMMANDS, one_of};
 
-pub(super) const SAVES: &[Parameter] = &[
+pub(crate) const SAVES: &[Parameter] = &[
     Parameter::new(0x01, "AS", "Save analog output", Usint)
         .writes(|_| run(Command::Save(Group::Analog))),
     Parameter::new(0x02, "CS", "Save calibration", Usint)
@@ -20,7 +20,7 @@ pub(super) const SAVES: &[Parameter] = &[
         .writes(|_| run(Command::Save(Group::Setpoints))),
 ];
 
-pub(super) const CYCLES: &[Parameter] = &[
+pub(crate) const CYCLES: &[Parameter] = &[
     dosing::command(0x01, "SC", "Start cycle"),
     dosing::command(0x02, "AC", "Abort cycle"),
     Parameter::new(0x03, "TR", "Trigger", Usint)
@@ -28,7 +28,7 @@ pub(super) const CYCLES: &[Parameter] = &[
         .writes(|_| run(Command::Trigger)),
 ];
 
-pub(super) const COMMANDS: &[Parameter] = &[
+pub(crate) const COMMANDS: &[Parameter] = &[
     Parameter::new(0x01, "", UNUSED, Usint).within(0, 0).writes(|_| Ok(None)),
     Parameter::new(0x02, "FD", "Factory defaults", Usint)
         .means("Resets and saves all settings, and raises the access code. The user setup stays.")
@@ -39,7 +39,7 @@ pub(super) const COMMANDS: &[Parameter] = &[
         .writes(|bits| one_of(&SHORT_COMMANDS, bits)),
 ];
 
-pub(super) const RESTART: &[Parameter] = &[
+pub(crate) const RESTART: &[Parameter] = &[
     unused(0x01, Usint),
     unused(0x02, Usint),
     unused(0x03, Usint),

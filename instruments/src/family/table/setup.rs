@@ -7,14 +7,16 @@ use weigh_engine::settings::{
 use weigh_engine::{Command, Counts, Lines, Quantity, TareKind};
 
 use super::{SIX_DIGITS, SIXTEEN_BITS, choice, code, narrow, run, set, unused};
-use crate::dad143::words::{INPUTS, OUTPUTS};
 use crate::dictionary::DataType::{Dint, Udint, Uint, Usint};
 use crate::dictionary::{Parameter, Written};
+use crate::family::lines;
 use crate::status::StatusCode;
 
-const FILTER_KINDS: [FilterKind; 2] = [FilterKind::Iir, FilterKind::Fir];
-const EDGES: [Edge; 2] = [Edge::Falling, Edge::Rising];
-const ANALOG_MODES: [AnalogMode; 6] = [
+const INPUTS: Lines = lines(super::INPUTS);
+const OUTPUTS: Lines = lines(super::OUTPUTS);
+pub(crate) const FILTER_KINDS: [FilterKind; 2] = [FilterKind::Iir, FilterKind::Fir];
+pub(crate) const EDGES: [Edge; 2] = [Edge::Falling, Edge::Rising];
+pub(crate) const ANALOG_MODES: [AnalogMode; 6] = [
     AnalogMode::Milliamps4To20,
     AnalogMode::Milliamps0To20,
     AnalogMode::Volts0To5,
@@ -23,7 +25,7 @@ const ANALOG_MODES: [AnalogMode; 6] = [
     AnalogMode::VoltsPlusMinus10,
 ];
 /// Code 9 is the mass flow of firmware type 2, which the manual does not describe.
-const ANALOG_SOURCES: [Option<AnalogSource>; 11] = [
+pub(crate) const ANALOG_SOURCES: [Option<AnalogSource>; 11] = [
     Some(AnalogSource::Weight(Quantity::Gross)),
     Some(AnalogSource::Weight(Quantity::Net)),
     Some(AnalogSource::Weight(Quantity::Peak)),
@@ -37,7 +39,7 @@ const ANALOG_SOURCES: [Option<AnalogSource>; 11] = [
     Some(AnalogSource::Reference),
 ];
 
-pub(super) const SETUP: &[Parameter] = &[
+pub(crate) const SETUP: &[Parameter] = &[
     Parameter::new(0x01, "AA", "Analog source", Usint)
         .means(
             "0 gross, 1 net, 2 peak, 3 average, 4 hold, 5 peak to peak, 6 valley, 7 the weight \
@@ -173,7 +175,7 @@ pub(super) const SETUP: &[Parameter] = &[
         .writes(|counts| analog(AnalogChange::Reference(Counts(counts)))),
 ];
 
-pub(super) const CHECKWEIGHER: &[Parameter] = &[
+pub(crate) const CHECKWEIGHER: &[Parameter] = &[
     Parameter::new(0x01, "TL", "Trigger level", Dint)
         .means("A net weight that rises above this many counts is a trigger; 999999 is off.")
         .within(0, SIX_DIGITS)
@@ -208,10 +210,10 @@ pub(super) const CHECKWEIGHER: &[Parameter] = &[
         .writes(|ms| setup(SetupChange::AutoTareTimeMs(narrow(ms)?))),
 ];
 
-fn setup(change: SetupChange) -> Written {
+pub(crate) fn setup(change: SetupChange) -> Written {
     set(Change::Setup(change))
 }
 
-fn analog(change: AnalogChange) -> Written {
+pub(crate) fn analog(change: AnalogChange) -> Written {
     set(Change::Analog(change))
 }

@@ -3,11 +3,15 @@
 use weigh_engine::settings::Group;
 use weigh_engine::{Command, Quantity};
 
-use crate::dad143::{DICTIONARY, PRODUCT_CODE, table, words};
-use crate::dictionary::{Entry, FIRST_REGISTER, REGISTERS_PER_ROW, View};
+use crate::dictionary::{Entry, FIRST_REGISTER, View};
+use crate::family::{Model, table};
 use crate::status::StatusCode;
 
 const WORD_ORDER_PATTERN: i32 = 0x1234_5678;
+/// Where every dictionary of the family has `GS` and `IS`.
+const INFORMATION: u16 = 0x2900;
+const CONVERTER_SAMPLE: u8 = 0x07;
+const DEVICE_STATUS: u8 = 0x0A;
 
 /// The bits of register 0x2061 from bit 0.
 pub(super) const WEIGHING_COMMANDS: [Command; 6] = [
@@ -31,6 +35,7 @@ const SAVE_COMMANDS: [(u16, Command); 5] = [
 pub(super) enum Item {
     Real(Quantity),
     Dint(Quantity),
+    Constant(i32),
     Long(fn(&View) -> i32),
     Entry(Entry),
     Qualifier,
@@ -42,7 +47,7 @@ pub(super) enum Item {
 }
 
 impl Item {
-    pub(super) fn at(address: u16) -> Result<Self, StatusCode> {
+    pub(super) fn at(address: u16, model: &Model) -> Result<Self, StatusCode> {
         Ok(match address {
             0 | 0x2000 | 0x3500 => Self::Real(Quantity::Gross),
             2 | 0x2002 | 0x3502 => Self::Real(Quantity::Net),
@@ -54,23 +59,18 @@ impl Item {
             13 => Self::IoStatus,
             14 => Self::LastStatus,
             15 => Self::SampleCounter,
-            16 => Self::Long(|_| WORD_ORDER_PATTERN),
+            16 => Self::Constant(WORD_ORDER_PATTERN),
             0x2008 => Self::Real(Quantity::Average),
             0x2028 => Self::Dint(Quantity::Average),
-            0x202A => Self::Long(table::sample),
-            0x202C => Self::Long(|_| PRODUCT_CODE.into()),
-            0x202E => Self::Long(table::firmware_version),
-            0x2030 => Self::Long(|view| words::device_status(&view.scale.reading).into()),
+            0x202A => Self::Entry(model.dictionary.entry(INFORMATION, CONVERTER_SAMPLE)?),
+            0x202C => Self::Constant(model.device_id.into()),
+            0x202E => Self::Long(table::values::firmware_version),
+            0x2030 => Self::Entry(model.dictionary.entry(INFORMATION, DEVICE_STATUS)?),
             0x2034 => Self::Long(|view| view.serial.cast_signed()),
             0x2061 => Self::WeighingCommand,
             0x2062 => Self::CommandBits(&TRIGGER_COMMANDS),
             0x2066 => Self::CommandBits(&SAVE_COMMANDS),
-            FIRST_REGISTER.. if address.is_multiple_of(2) => {
-                let offset = address - FIRST_REGISTER;
-                let row = DICTIONARY.rows.get(usize::from(offset / REGISTERS_PER_ROW));
-                let [sub_index, _] = (offset % REGISTERS_PER_ROW / 2).to_le_bytes();
-                Self::Entry(row.ok_or(StatusCode::NoIndex)?.entry(sub_index)?)
-            }
+            FIRST_REGISTER.. => Self::Entry(model.dictionary.entry_at_register(address)?),
             _ => return Err(StatusCode::NoIndex),
         })
     }

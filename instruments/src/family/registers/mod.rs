@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use modbus_server::{BitTable, Exception, Mask, Peer, RegisterMap, RegisterTable, WordOrder};
 use weigh_engine::{Command, Lines, Origin};
 
-use super::{Dad143, words};
+use super::{Device, words};
 use crate::dictionary::{Entry, View};
 use crate::link::Batch;
 use crate::status::StatusCode;
@@ -26,14 +26,14 @@ enum Contents {
 /// The holding and input registers, which are the same, and the logic lines as bits.
 #[derive(Debug)]
 pub(crate) struct Registers {
-    instrument: Dad143,
+    instrument: Device,
     word_order: WordOrder,
     last_status: AtomicU8,
 }
 
 impl Registers {
     /// The registers of an instrument, with 32-bit values in this order.
-    pub(super) fn new(instrument: Dad143, word_order: WordOrder) -> Self {
+    pub(super) fn new(instrument: Device, word_order: WordOrder) -> Self {
         Self {
             instrument,
             word_order,
@@ -42,17 +42,18 @@ impl Registers {
     }
 
     fn contents(&self, address: u16, view: &View) -> Option<Contents> {
-        let reading = &view.scale.reading;
+        let (reading, model) = (&view.scale.reading, self.instrument.model);
         let long = |value: i32| Contents::Long(self.word_order.split(value.cast_unsigned()));
-        Some(match Item::at(address).ok()? {
-            Item::Real(quantity) => long(words::real(reading, quantity)),
-            Item::Dint(quantity) => long(words::dint(reading, quantity)),
+        Some(match Item::at(address, self.instrument.model).ok()? {
+            Item::Real(quantity) => long(words::real(reading, quantity, model.pending_average)),
+            Item::Dint(quantity) => long(words::dint(reading, quantity, model.pending_average)),
+            Item::Constant(value) => long(value),
             Item::Long(read) => long(read(view)),
             // An invalid weight must not fail the read that also carries the qualifier.
             Item::Entry(Entry::Parameter(parameter)) => long(parameter.raw_value(view).ok()?),
             Item::Entry(Entry::Count(count)) => long(count.into()),
             Item::Qualifier => Contents::Word(words::qualifier(reading)),
-            Item::IoStatus => Contents::Word(words::io_status(reading).into()),
+            Item::IoStatus => Contents::Word(words::io_status(reading, model).into()),
             Item::LastStatus => Contents::Word(self.last_status.load(Ordering::Relaxed).into()),
             Item::SampleCounter => {
                 let [low, high, ..] = reading.sequence.to_le_bytes();
@@ -65,7 +66,7 @@ impl Registers {
     fn read(&self, mut address: u16, values: &mut [u16]) -> Option<()> {
         let view = self.instrument.view();
         let mut second_half = None;
-        if Item::at(address).is_err() {
+        if Item::at(address, self.instrument.model).is_err() {
             let Contents::Long([_, second]) = self.contents(address.checked_sub(1)?, &view)? else {
                 return None;
             };
@@ -92,7 +93,7 @@ impl Registers {
         let mut batch = Batch::new();
         let mut bad_value = None;
         while let Some((&first, mut rest)) = values.split_first() {
-            let added = match Item::at(address)? {
+            let added = match Item::at(address, self.instrument.model)? {
                 Item::WeighingCommand => {
                     words::one_of(&WEIGHING_COMMANDS, first.into()).map(|found| batch.extend(found))
                 }
@@ -143,8 +144,8 @@ fn lines_at(address: u16, count: usize, existing: Lines) -> Option<Range<usize>>
 }
 
 /// One command that names only the coils written, so that it cannot undo another client's write.
-fn switch_outputs(address: u16, values: &[bool]) -> Result<Batch, StatusCode> {
-    let lines = lines_at(address, values.len(), words::OUTPUTS).ok_or(StatusCode::NoIndex)?;
+fn switch_outputs(address: u16, values: &[bool], outputs: Lines) -> Result<Batch, StatusCode> {
+    let lines = lines_at(address, values.len(), outputs).ok_or(StatusCode::NoIndex)?;
     let before = std::iter::repeat_n(false, lines.start);
     Ok(Batch::from_iter([Command::SwitchOutputs {
         mask: (0..lines.end).map(|line| lines.contains(&line)).collect(),
@@ -201,8 +202,8 @@ impl RegisterMap for Registers {
     ) -> Result<(), Exception> {
         let reading = self.instrument.view().scale.reading;
         let (existing, on) = match table {
-            BitTable::Coils => (words::OUTPUTS, reading.outputs),
-            BitTable::DiscreteInputs => (words::INPUTS, reading.inputs),
+            BitTable::Coils => (self.instrument.model.outputs, reading.outputs),
+            BitTable::DiscreteInputs => (self.instrument.model.inputs, reading.inputs),
         };
         let lines =
             lines_at(address, values.len(), existing).ok_or(Exception::IllegalDataAddress)?;
@@ -218,7 +219,11 @@ impl RegisterMap for Registers {
         address: u16,
         values: &[bool],
     ) -> Result<(), Exception> {
-        self.run(peer, switch_outputs(address, values)).await
+        self.run(
+            peer,
+            switch_outputs(address, values, self.instrument.model.outputs),
+        )
+        .await
     }
 
     /// Only a command register can be written alone, so there is no old value to read, and none

@@ -8,12 +8,10 @@ use enip::{Assembly, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 use smallvec::smallvec;
 use weigh_engine::{Command, Origin, Quantity, Reading, Refusal};
 
-use super::{DICTIONARY, Dad143, LAYOUT, words};
+use super::layout::{INPUT, OUTPUT};
+use super::{Device, Model, words};
 use crate::link::{Batch, Listener, Reply, Request};
 use crate::status::StatusCode;
-
-const OUTPUT: Assembly = LAYOUT.output.assembly;
-const INPUT: Assembly = LAYOUT.input.assembly;
 
 /// The bit of `CmdStatus` that toggles with every result.
 const ACK: u8 = 0x80;
@@ -36,7 +34,7 @@ const SELECTIONS: [Option<Quantity>; 9] = [
 /// Assemblies 100 and 101.
 #[derive(Debug)]
 pub(crate) struct ProcessImages {
-    instrument: Dad143,
+    instrument: Device,
     /// Bytes 0 to 7 of the output image: `CmdWrData`, `Index`, `Subindex` and `RW`.
     request: AtomicU64,
     /// Bytes 8 to 11: `SendCmd`, `ShortCmd`, `Select1` and `Select2`.
@@ -46,7 +44,7 @@ pub(crate) struct ProcessImages {
 
 impl ProcessImages {
     /// The images of an instrument, all zero until a PLC writes.
-    pub(super) fn new(instrument: Dad143) -> Self {
+    pub(super) fn new(instrument: Device) -> Self {
         Self {
             instrument,
             request: AtomicU64::default(),
@@ -61,14 +59,15 @@ impl ProcessImages {
         let result = self.result.0.load(Ordering::Acquire).to_le_bytes();
         let [_, _, select1, select2] = self.control.load(Ordering::Acquire).to_le_bytes();
         let reading = self.instrument.scale.snapshot().reading;
+        let model = self.instrument.model;
         fill(
             image,
             &[
                 &result,
-                &selected(&reading, select1).to_le_bytes(),
-                &selected(&reading, select2).to_le_bytes(),
+                &selected(&reading, model, select1).to_le_bytes(),
+                &selected(&reading, model, select2).to_le_bytes(),
                 &words::qualifier(&reading).to_le_bytes(),
-                &[words::io_status(&reading), select1, select2],
+                &[words::io_status(&reading, model), select1, select2],
             ],
         );
     }
@@ -82,7 +81,9 @@ impl ProcessImages {
             let index = u16::from_le_bytes([index_low, index_high]);
             if reads == 0 {
                 batch.extend(
-                    DICTIONARY
+                    self.instrument
+                        .model
+                        .dictionary
                         .entry(index, sub_index)?
                         .command(i32::from_le_bytes(value))?,
                 );
@@ -185,9 +186,11 @@ impl Listener for CommandResult {
     }
 }
 
-fn selected(reading: &Reading, code: u8) -> i32 {
+fn selected(reading: &Reading, model: &Model, code: u8) -> i32 {
     let quantity = SELECTIONS.get(usize::from(code)).copied().flatten();
-    quantity.map_or(0, |quantity| words::real(reading, quantity))
+    quantity.map_or(0, |quantity| {
+        words::real(reading, quantity, model.pending_average)
+    })
 }
 
 fn fill(image: &mut [u8], fields: &[&[u8]]) {

@@ -1,43 +1,45 @@
 //! The parameters that report: weights, signals and identification.
 
-use weigh_engine::{Quantity, Signal};
+use weigh_engine::{Counts, Quantity, Signal};
 
 use super::{SIGNAL_UNIT, dosing, unused_read_only};
-use crate::dad143::words::{device_status, dint, qualifier, real};
 use crate::dictionary::DataType::{Dint, Real, Udint, Uint};
 use crate::dictionary::{Needs, Parameter, View};
+use crate::family::words::{self, device_status, qualifier};
 
+/// What the average reads between a trigger and its result (9.13.7).
+pub(crate) const AVERAGE_PENDING: Counts = Counts(999_999);
 /// The converter gives 600 000 counts at 3 mV/V (chapter 2).
-const CONVERTER_COUNT: Signal = Signal::from_nv_per_v(5);
+pub(crate) const CONVERTER_COUNT: Signal = Signal::from_nv_per_v(5);
 /// Appendix B gives the id in this form: the digits 1430 in BCD, low byte first.
-const DEVICE_ID: i32 = 0x3014;
+pub(crate) const DEVICE_ID: i32 = 0x3014;
 
-const GROSS: Parameter = Parameter::new(0x01, "GG", "Gross weight", Real)
+pub(crate) const GROSS: Parameter = Parameter::new(0x01, "GG", "Gross weight", Real)
     .needs(Needs::Weight)
-    .reads(|view| real(&view.scale.reading, Quantity::Gross));
-const NET: Parameter = Parameter::new(0x02, "GN", "Net weight", Real)
+    .reads(|view| real(view, Quantity::Gross));
+pub(crate) const NET: Parameter = Parameter::new(0x02, "GN", "Net weight", Real)
     .needs(Needs::Weight)
-    .reads(|view| real(&view.scale.reading, Quantity::Net));
-const TARE: Parameter = Parameter::new(0x03, "GT", "Tare", Real)
-    .reads(|view| real(&view.scale.reading, Quantity::Tare));
-const DOSED: Parameter = dosing::result(0x04, "GD", "Dosed weight", Real);
-const DOSED_TARE: Parameter = dosing::result(0x05, "DT", "Dosed tare", Real);
-const AVERAGE: Parameter = Parameter::new(0x06, "GA", "Average weight", Real)
+    .reads(|view| real(view, Quantity::Net));
+pub(crate) const TARE: Parameter =
+    Parameter::new(0x03, "GT", "Tare", Real).reads(|view| real(view, Quantity::Tare));
+pub(crate) const DOSED: Parameter = dosing::result(0x04, "GD", "Dosed weight", Real);
+pub(crate) const DOSED_TARE: Parameter = dosing::result(0x05, "DT", "Dosed tare", Real);
+pub(crate) const AVERAGE: Parameter = Parameter::new(0x06, "GA", "Average weight", Real)
     .means("The checkweigher's result; 999999 counts from a trigger until it is ready.")
-    .reads(|view| real(&view.scale.reading, Quantity::Average));
+    .reads(|view| real(view, Quantity::Average));
 
-pub(super) const REALS: &[Parameter] = &[GROSS, NET, TARE, DOSED, DOSED_TARE, AVERAGE];
+pub(crate) const REALS: &[Parameter] = &[GROSS, NET, TARE, DOSED, DOSED_TARE, AVERAGE];
 
-pub(super) const DINTS: &[Parameter] = &[
-    in_counts(GROSS).reads(|view| dint(&view.scale.reading, Quantity::Gross)),
-    in_counts(NET).reads(|view| dint(&view.scale.reading, Quantity::Net)),
-    in_counts(TARE).reads(|view| dint(&view.scale.reading, Quantity::Tare)),
+pub(crate) const DINTS: &[Parameter] = &[
+    in_counts(GROSS).reads(|view| dint(view, Quantity::Gross)),
+    in_counts(NET).reads(|view| dint(view, Quantity::Net)),
+    in_counts(TARE).reads(|view| dint(view, Quantity::Tare)),
     in_counts(DOSED),
     in_counts(DOSED_TARE),
-    in_counts(AVERAGE).reads(|view| dint(&view.scale.reading, Quantity::Average)),
+    in_counts(AVERAGE).reads(|view| dint(view, Quantity::Average)),
 ];
 
-pub(super) const INFORMATION: &[Parameter] = &[
+pub(crate) const INFORMATION: &[Parameter] = &[
     GROSS,
     NET,
     TARE,
@@ -65,30 +67,37 @@ pub(super) const INFORMATION: &[Parameter] = &[
         .reads(|view| qualifier(&view.scale.reading).into()),
     Parameter::new(0x0E, "GM", "Peak", Real)
         .means("The highest net weight since the peak was reset.")
-        .reads(|view| real(&view.scale.reading, Quantity::Peak)),
+        .reads(|view| real(view, Quantity::Peak)),
     Parameter::new(0x0F, "GH", "Hold value", Real)
         .means("The net weight at the last hold command.")
-        .reads(|view| real(&view.scale.reading, Quantity::Hold)),
+        .reads(|view| real(view, Quantity::Hold)),
     Parameter::new(0x10, "GV", "Valley", Real)
         .means("The lowest net weight since the peak was reset.")
-        .reads(|view| real(&view.scale.reading, Quantity::Valley)),
-    Parameter::new(0x11, "GO", "Peak to peak", Real)
-        .reads(|view| real(&view.scale.reading, Quantity::PeakToPeak)),
+        .reads(|view| real(view, Quantity::Valley)),
+    Parameter::new(0x11, "GO", "Peak to peak", Real).reads(|view| real(view, Quantity::PeakToPeak)),
     Parameter::new(0x12, "AV", "Signal", Dint)
         .means("The filtered signal, in 0.0001 mV/V.")
         .needs(Needs::Signal)
         .reads(|view| view.scale.reading.filtered.in_units_of(SIGNAL_UNIT)),
 ];
 
-const fn in_counts(mut parameter: Parameter) -> Parameter {
+pub(crate) const fn in_counts(mut parameter: Parameter) -> Parameter {
     parameter.data_type = Dint;
     parameter
 }
 
-pub(in crate::dad143) fn sample(view: &View) -> i32 {
+fn dint(view: &View, quantity: Quantity) -> i32 {
+    words::dint(&view.scale.reading, quantity, AVERAGE_PENDING)
+}
+
+fn real(view: &View, quantity: Quantity) -> i32 {
+    words::real(&view.scale.reading, quantity, AVERAGE_PENDING)
+}
+
+fn sample(view: &View) -> i32 {
     view.scale.reading.raw.in_units_of(CONVERTER_COUNT)
 }
 
-pub(in crate::dad143) fn firmware_version(view: &View) -> i32 {
+pub(crate) fn firmware_version(view: &View) -> i32 {
     i32::from(view.revision.major) * 100 + i32::from(view.revision.minor)
 }

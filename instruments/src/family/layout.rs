@@ -4,25 +4,33 @@
 
 use enip::Assembly;
 
+use super::Model;
 use super::words::qualifier;
 use crate::dictionary::DataType::{Dint, Real, Udint, Uint, Usint};
 use crate::layout::{Field, Image, Layout};
 
-pub(crate) const LAYOUT: Layout = Layout {
-    logic_inputs: super::words::INPUTS,
-    logic_outputs: super::words::OUTPUTS,
-    input: Image {
-        assembly: Assembly::input(101, 21),
-        fields: INPUT,
-    },
-    output: Image {
-        assembly: Assembly::output(100, 12),
-        fields: OUTPUT,
-    },
-};
+pub(super) const INPUT: Assembly = Assembly::input(101, 21);
+pub(super) const OUTPUT: Assembly = Assembly::output(100, 12);
 
+/// Both images, given the [`input_fields`].
+pub(crate) const fn layout(input_fields: &'static [Field], model: &Model) -> Layout {
+    Layout {
+        logic_inputs: model.inputs,
+        logic_outputs: model.outputs,
+        input: Image {
+            assembly: INPUT,
+            fields: input_fields,
+        },
+        output: Image {
+            assembly: OUTPUT,
+            fields: OUTPUT_FIELDS,
+        },
+    }
+}
+
+/// The input image of an instrument that has these bits in `IoStatus`.
 #[rustfmt::skip]
-const INPUT: &[Field] = &[
+pub(crate) const fn input_fields(io_status: &'static [(u8, &'static str)]) -> [Field; 8] {[
     Field::new(0, "CmdStatus", Udint, "The last command's status code; Ack toggles with each result")
         .with_bits(&[(0, "Status0"), (1, "Status1"), (2, "Status2"), (3, "Status3"), (7, "Ack")]),
     Field::new(4, "CmdRdData", Dint, "The value of the last read; a REAL travels as its bits"),
@@ -30,14 +38,13 @@ const INPUT: &[Field] = &[
     Field::new(12, "Data2", Real, "The weight that Select2 chooses, in display units"),
     Field::new(16, "Qualifier", Uint, "The scale's state; while AdcError is set no weight is valid")
         .with_bits(QUALIFIER),
-    Field::new(18, "IoStatus", Usint, "The logic inputs and outputs")
-        .with_bits(&[(0, "Input0"), (1, "Input1"), (4, "Output0"), (5, "Output1"), (6, "Output2")]),
+    Field::new(18, "IoStatus", Usint, "The logic inputs and outputs").with_bits(io_status),
     Field::new(19, "DataType1", Usint, "What Data1 holds").with_choices(SELECTIONS),
     Field::new(20, "DataType2", Usint, "What Data2 holds").with_choices(SELECTIONS),
-];
+]}
 
 #[rustfmt::skip]
-const OUTPUT: &[Field] = &[
+const OUTPUT_FIELDS: &[Field] = &[
     Field::new(0, "CmdWrData", Dint, "The value to write"),
     Field::new(4, "Index", Uint, "The index of the parameter to read or write"),
     Field::new(6, "Subindex", Usint, "The sub-index of the parameter to read or write"),

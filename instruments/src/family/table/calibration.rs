@@ -9,14 +9,14 @@ use crate::dictionary::{Parameter, View, Written};
 use crate::status::StatusCode;
 
 /// 3.3 mV/V.
-const INPUT_RANGE: i32 = 33_000;
-const RANGE_MODES: [RangeMode; 2] = [RangeMode::MultiInterval, RangeMode::MultiRange];
+pub(crate) const INPUT_RANGE: i32 = 33_000;
+pub(crate) const RANGE_MODES: [RangeMode; 2] = [RangeMode::MultiInterval, RangeMode::MultiRange];
 
-const FIRMWARE_CHECKWEIGHER: i32 = 0;
-const FIRMWARE_DOSE_IN: i32 = 1;
-const FIRMWARE_DOSE_OUT: i32 = 3;
+pub(crate) const FIRMWARE_CHECKWEIGHER: i32 = 0;
+pub(crate) const FIRMWARE_DOSE_IN: i32 = 1;
+pub(crate) const FIRMWARE_DOSE_OUT: i32 = 3;
 
-pub(super) const CALIBRATION: &[Parameter] = &[
+pub(crate) const CALIBRATION: &[Parameter] = &[
     Parameter::new(0x01, "AG", "Span signal", Dint)
         .means("The signal that a load of CV counts adds, in 0.0001 mV/V; not 0.")
         .within(-INPUT_RANGE, INPUT_RANGE)
@@ -136,20 +136,20 @@ pub(super) const CALIBRATION: &[Parameter] = &[
         .writes(|on| change(CalibrationChange::AutoTareZeroes(on == 1))),
 ];
 
-const fn switch(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
+pub(crate) const fn switch(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
     Parameter::new(sub_index, letters, name, Dint)
         .within(0, 1)
         .initially(0)
 }
 
-fn calibration_load(view: &View) -> i32 {
+pub(crate) fn calibration_load(view: &View) -> i32 {
     view.scale.settings.calibration.curve.top().load.0
 }
 
-fn change(change: CalibrationChange) -> Written {
+pub(crate) fn change(change: CalibrationChange) -> Written {
     set(Change::Calibration(change))
 }
 
-fn adjust(adjustment: Adjustment) -> Written {
+pub(crate) fn adjust(adjustment: Adjustment) -> Written {
     run(Command::Adjust(adjustment))
 }

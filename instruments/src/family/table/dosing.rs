@@ -3,7 +3,7 @@
 use crate::dictionary::DataType::{Dint, Usint};
 use crate::dictionary::{DataType, Needs, Parameter};
 
-pub(super) const SETTINGS: &[Parameter] = &[
+pub(crate) const SETTINGS: &[Parameter] = &[
     setting(0x01, "PD1", "Pre-fill mode"),
     setting(0x02, "PD2", "In-flight correction"),
     setting(0x03, "PD3", "Zero check time"),
@@ -29,13 +29,13 @@ pub(super) const SETTINGS: &[Parameter] = &[
     setting(0x17, "PD23", "Production counter"),
 ];
 
-pub(super) const STATUS: &[Parameter] = &[result(0x01, "DI", "Dose information", Usint)];
+pub(crate) const STATUS: &[Parameter] = &[result(0x01, "DI", "Dose information", Usint)];
 
-const fn setting(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
+pub(crate) const fn setting(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
     result(sub_index, letters, name, Dint).writes(|_| Ok(None))
 }
 
-pub(super) const fn result(
+pub(crate) const fn result(
     sub_index: u8,
     letters: &'static str,
     name: &'static str,
@@ -46,7 +46,7 @@ pub(super) const fn result(
         .reads(|_| 0)
 }
 
-pub(super) const fn command(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
+pub(crate) const fn command(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
     Parameter::new(sub_index, letters, name, Usint)
         .needs(Needs::Dosing)
         .writes(|_| Ok(None))

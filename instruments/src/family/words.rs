@@ -1,18 +1,13 @@
 //! The encodings that the images, the dictionary and the registers share.
 
-use weigh_engine::{Average, Command, Counts, Limit, Lines, Quantity, Reading, TareKind};
+use weigh_engine::{Average, Command, Counts, Limit, Quantity, Reading, TareKind};
 
+use super::{Model, lines, table};
 use crate::dictionary::Written;
 use crate::status::StatusCode;
 
-pub(super) const INPUTS: Lines = Lines(0b11);
-pub(super) const OUTPUTS: Lines = Lines(0b111);
-
-/// What the average reads between a trigger and its result (9.13.7).
-const AVERAGE_PENDING: Counts = Counts(999_999);
-
 /// The bits of `ShortCmd` from bit 0 (14.2.7).
-pub(super) const SHORT_COMMANDS: [Command; 7] = [
+pub(crate) const SHORT_COMMANDS: [Command; 7] = [
     Command::ResetZero,
     Command::Zero,
     Command::ResetTare,
@@ -23,7 +18,7 @@ pub(super) const SHORT_COMMANDS: [Command; 7] = [
 ];
 
 /// Bit positions in the qualifier (14.1.6).
-pub(super) mod qualifier {
+pub(crate) mod qualifier {
     pub(crate) const UNDER_RANGE: u8 = 0;
     pub(crate) const OVER_RANGE: u8 = 1;
     pub(crate) const NOT_WITHIN_ZERO_RANGE: u8 = 2;
@@ -38,17 +33,17 @@ pub(super) mod qualifier {
 
 /// Bit positions in the device status, `IS` (9.1.3).
 mod device {
-    pub(super) const STABLE: u8 = 0;
-    pub(super) const ZEROED: u8 = 1;
-    pub(super) const TARED: u8 = 2;
-    pub(super) const AVERAGE_READY: u8 = 4;
-    pub(super) const OUTPUTS: u8 = 5;
+    pub(crate) const STABLE: u8 = 0;
+    pub(crate) const ZEROED: u8 = 1;
+    pub(crate) const TARED: u8 = 2;
+    pub(crate) const AVERAGE_READY: u8 = 4;
+    pub(crate) const OUTPUTS: u8 = 5;
 }
 
 /// The position of output 0 in `IoStatus` (14.1.7).
 const IO_STATUS_OUTPUTS: u8 = 4;
 
-pub(super) fn qualifier(reading: &Reading) -> u16 {
+pub(crate) fn qualifier(reading: &Reading) -> u16 {
     bit(reading.limit == Limit::Under, qualifier::UNDER_RANGE)
         | bit(reading.limit == Limit::Over, qualifier::OVER_RANGE)
         | bit(!reading.within_zero_range, qualifier::NOT_WITHIN_ZERO_RANGE)
@@ -67,7 +62,7 @@ pub(super) fn qualifier(reading: &Reading) -> u16 {
         )
 }
 
-pub(super) fn device_status(reading: &Reading) -> u16 {
+pub(crate) fn device_status(reading: &Reading) -> u16 {
     bit(reading.stable, device::STABLE)
         | bit(reading.zeroed, device::ZEROED)
         | bit(reading.tare_kind != TareKind::None, device::TARED)
@@ -75,11 +70,11 @@ pub(super) fn device_status(reading: &Reading) -> u16 {
             matches!(reading.average, Average::Ready(_)),
             device::AVERAGE_READY,
         )
-        | u16::from((reading.outputs & OUTPUTS).0) << device::OUTPUTS
+        | u16::from((reading.outputs & lines(table::OUTPUTS)).0) << device::OUTPUTS
 }
 
-pub(super) fn io_status(reading: &Reading) -> u8 {
-    (reading.inputs & INPUTS).0 | (reading.outputs & OUTPUTS).0 << IO_STATUS_OUTPUTS
+pub(crate) fn io_status(reading: &Reading, model: &Model) -> u8 {
+    (reading.inputs & model.inputs).0 | (reading.outputs & model.outputs).0 << IO_STATUS_OUTPUTS
 }
 
 fn bit(is_set: bool, position: u8) -> u16 {
@@ -87,8 +82,8 @@ fn bit(is_set: bool, position: u8) -> u16 {
 }
 
 /// A weight as a DINT: display counts.
-pub(super) fn dint(reading: &Reading, quantity: Quantity) -> i32 {
-    reading.value(quantity).unwrap_or(AVERAGE_PENDING).0
+pub(crate) fn dint(reading: &Reading, quantity: Quantity, pending: Counts) -> i32 {
+    reading.value(quantity).unwrap_or(pending).0
 }
 
 /// The bits of a weight as a REAL: display units.
@@ -96,13 +91,13 @@ pub(super) fn dint(reading: &Reading, quantity: Quantity) -> i32 {
     clippy::cast_possible_truncation,
     reason = "a single holds the six digits of a weight"
 )]
-pub(super) fn real(reading: &Reading, quantity: Quantity) -> i32 {
-    let units = Counts(dint(reading, quantity)).to_units(reading.decimals);
+pub(crate) fn real(reading: &Reading, quantity: Quantity, pending: Counts) -> i32 {
+    let units = Counts(dint(reading, quantity, pending)).to_units(reading.decimals);
     (units as f32).to_bits().cast_signed()
 }
 
 /// The command of a word in which at most one bit may be set.
-pub(super) fn one_of(commands: &[Command], bits: i32) -> Written {
+pub(crate) fn one_of(commands: &[Command], bits: i32) -> Written {
     if bits == 0 {
         return Ok(None);
     }

@@ -7,7 +7,7 @@ use super::{SIX_DIGITS, choice, code, set};
 use crate::dictionary::DataType::{Dint, Int, Usint};
 use crate::dictionary::{Parameter, View, Written};
 
-const SETPOINT_SOURCES: [SetpointSource; 9] = [
+pub(crate) const SETPOINT_SOURCES: [SetpointSource; 9] = [
     SetpointSource::Weight(Quantity::Gross),
     SetpointSource::Weight(Quantity::Net),
     SetpointSource::Weight(Quantity::Peak),
@@ -19,7 +19,7 @@ const SETPOINT_SOURCES: [SetpointSource; 9] = [
     SetpointSource::Off,
 ];
 
-const FUNCTIONS: [InputFunction; 16] = [
+pub(crate) const FUNCTIONS: [InputFunction; 16] = [
     InputFunction::None,
     InputFunction::Zero,
     InputFunction::Tare,
@@ -38,25 +38,25 @@ const FUNCTIONS: [InputFunction; 16] = [
     InputFunction::Panel(15),
 ];
 
-pub(super) const LEVELS: &[Parameter] = &[
+pub(crate) const LEVELS: &[Parameter] = &[
     level::<0>("S0", 1000),
     level::<1>("S1", 5000),
     level::<2>("S2", 9999),
 ];
-pub(super) const POLARITIES: &[Parameter] = &[
+pub(crate) const POLARITIES: &[Parameter] = &[
     polarity::<0>("P0"),
     polarity::<1>("P1"),
     polarity::<2>("P2"),
 ];
-pub(super) const HYSTERESES: &[Parameter] = &[
+pub(crate) const HYSTERESES: &[Parameter] = &[
     hysteresis::<0>("H0"),
     hysteresis::<1>("H1"),
     hysteresis::<2>("H2"),
 ];
-pub(super) const SOURCES: &[Parameter] = &[source::<0>("A0"), source::<1>("A1"), source::<2>("A2")];
-pub(super) const INPUT_FUNCTIONS: &[Parameter] = &[function::<0>("AI0"), function::<1>("AI1")];
+pub(crate) const SOURCES: &[Parameter] = &[source::<0>("A0"), source::<1>("A1"), source::<2>("A2")];
+pub(crate) const INPUT_FUNCTIONS: &[Parameter] = &[function::<0>("AI0"), function::<1>("AI1")];
 
-const fn level<const OUTPUT: u8>(letters: &'static str, default: i32) -> Parameter {
+pub(crate) const fn level<const OUTPUT: u8>(letters: &'static str, default: i32) -> Parameter {
     Parameter::new(OUTPUT + 1, letters, "Setpoint", Dint)
         .means("The setpoint is reached at this many counts and above.")
         .within(-SIX_DIGITS, SIX_DIGITS)
@@ -65,7 +65,7 @@ const fn level<const OUTPUT: u8>(letters: &'static str, default: i32) -> Paramet
         .writes(|counts| change(OUTPUT, SetpointChange::Level(Counts(counts))))
 }
 
-const fn polarity<const OUTPUT: u8>(letters: &'static str) -> Parameter {
+pub(crate) const fn polarity<const OUTPUT: u8>(letters: &'static str) -> Parameter {
     Parameter::new(OUTPUT + 1, letters, "Polarity", Usint)
         .means("1: the output is on when the setpoint is reached. 0: until then.")
         .within(0, 1)
@@ -74,7 +74,7 @@ const fn polarity<const OUTPUT: u8>(letters: &'static str) -> Parameter {
         .writes(|on| change(OUTPUT, SetpointChange::OnWhenReached(on == 1)))
 }
 
-const fn hysteresis<const OUTPUT: u8>(letters: &'static str) -> Parameter {
+pub(crate) const fn hysteresis<const OUTPUT: u8>(letters: &'static str) -> Parameter {
     Parameter::new(OUTPUT + 1, letters, "Hysteresis", Int)
         .means("The band, in counts, in which the output keeps its state: below the setpoint, or above if negative.")
         .within(i16::MIN as i32, i16::MAX as i32)
@@ -83,7 +83,7 @@ const fn hysteresis<const OUTPUT: u8>(letters: &'static str) -> Parameter {
         .writes(|counts| change(OUTPUT, SetpointChange::Hysteresis(Counts(counts))))
 }
 
-const fn source<const OUTPUT: u8>(letters: &'static str) -> Parameter {
+pub(crate) const fn source<const OUTPUT: u8>(letters: &'static str) -> Parameter {
     Parameter::new(OUTPUT + 1, letters, "Setpoint source", Usint)
         .means("0 gross, 1 net, 2 peak, 3 average, 4 hold, 5 peak to peak, 6 valley, 7 invalid weight, 8 off.")
         .within(0, 8)
@@ -92,7 +92,7 @@ const fn source<const OUTPUT: u8>(letters: &'static str) -> Parameter {
         .writes(|code| change(OUTPUT, SetpointChange::Source(choice(&SETPOINT_SOURCES, code)?)))
 }
 
-const fn function<const INPUT: u8>(letters: &'static str) -> Parameter {
+pub(crate) const fn function<const INPUT: u8>(letters: &'static str) -> Parameter {
     Parameter::new(INPUT + 1, letters, "Input function", Usint)
         .means(
             "0 none, 1 clear the tare or else zero, 2 tare, 5 trigger, 8 reset peak, 13 hold, \
@@ -109,7 +109,7 @@ const fn function<const INPUT: u8>(letters: &'static str) -> Parameter {
         .writes(|code| set(Change::Input(INPUT.into(), choice(&FUNCTIONS, code)?)))
 }
 
-fn setpoint(view: &View, output: u8) -> Setpoint {
+pub(crate) fn setpoint(view: &View, output: u8) -> Setpoint {
     view.scale
         .settings
         .setpoints
@@ -118,6 +118,6 @@ fn setpoint(view: &View, output: u8) -> Setpoint {
         .unwrap_or_default()
 }
 
-fn change(output: u8, change: SetpointChange) -> Written {
+pub(crate) fn change(output: u8, change: SetpointChange) -> Written {
     set(Change::Setpoint(output.into(), change))
 }
