@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use enip::Limits;
 use enip::cip::Identity;
-use weigh_engine::Snapshot;
+use weigh_engine::{FilterTable, SampleRate, Snapshot};
 
 use crate::dad143;
 use crate::dictionary::Dictionary;
@@ -18,6 +18,9 @@ use crate::service::{Host, Session};
 pub(crate) struct Description {
     pub(crate) name: &'static str,
     pub(crate) identity: fn(serial: u32) -> Identity,
+    /// The rate of the instrument's converter, in samples a second.
+    pub(crate) sample_hz: f64,
+    pub(crate) filters: FilterTable,
     pub(crate) layout: &'static Layout,
     pub(crate) dictionary: &'static Dictionary,
     pub(crate) instrument: fn(Arc<dyn ScaleLink>, &Options) -> Instrument,
@@ -56,6 +59,16 @@ impl Profile {
     /// The identity in the instrument's manual, with this serial number.
     pub fn identity(self, serial: u32) -> Identity {
         (self.description().identity)(serial)
+    }
+
+    /// The rate of the instrument's converter, which a simulated load cell takes.
+    pub fn sample_rate(self) -> SampleRate {
+        SampleRate::from_hz(self.description().sample_hz).unwrap_or_default()
+    }
+
+    /// What its filter levels stand for, at any rate.
+    pub fn filters(self) -> FilterTable {
+        self.description().filters
     }
 
     /// Its process images, field by field.

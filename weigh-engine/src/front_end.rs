@@ -34,7 +34,7 @@ impl FrontEnd {
         Self {
             config: *config,
             spikes: SpikeFilter::new(config.spike_window),
-            filter: Filter::new(config.rate, setup),
+            filter: Filter::new(config.rate, config.filters, setup),
             motion: MotionWindow::new(setup.motion_time_ms),
             patience: config.rate.stale_after(),
             last_sample: None,
@@ -54,7 +54,7 @@ impl FrontEnd {
     pub(crate) fn set_rate(&mut self, rate: SampleRate, setup: &Setup) {
         if rate != self.config.rate {
             self.config.rate = rate;
-            self.filter = Filter::new(rate, setup);
+            self.filter = Filter::new(rate, self.config.filters, setup);
             self.patience = rate.stale_after();
         }
     }

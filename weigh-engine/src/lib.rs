@@ -54,6 +54,7 @@ pub use analog::AnalogOutput;
 pub use checkweigher::Average;
 pub use command::{Adjustment, Command, Origin, Refusal};
 pub use curve::{Curve, Point};
+pub use filter::FilterTable;
 pub use memory::Memory;
 pub use reading::{Limit, Lines, Quantity, Reading, Snapshot, Start};
 pub use sample::{Channels, Fault, MAX_CHANNELS, Sample, SampleRate};

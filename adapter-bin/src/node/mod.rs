@@ -42,6 +42,7 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     let mut scale_config = config.scale()?;
     scale_config.rate = source.rate();
     scale_config.factory = profile.dictionary().factory_settings();
+    scale_config.filters = config.profile.0.filters();
     let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;
     let (_io, terminals) = Io::start(config)?;
     let timing = config.realtime;

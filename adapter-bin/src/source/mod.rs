@@ -65,7 +65,7 @@ pub(crate) fn open(
     let wiring = wire(config)?;
     if wiring.is_empty() {
         let controls = SimulatorControls::default();
-        let simulator = simulator::Simulator::new(controls.clone());
+        let simulator = simulator::Simulator::new(controls.clone(), config.profile.0.sample_rate());
         return Ok((Box::new(simulator), Some(controls)));
     }
     let start = |it: Wiring| Ok((Reader::start(it.name, it.converter)?, it.channels));

@@ -81,6 +81,7 @@ impl SimulatorControls {
 
 pub(super) struct Simulator {
     controls: SimulatorControls,
+    rate: SampleRate,
     random: fastrand::Rng,
     due: Time,
     scenario: Scenario,
@@ -88,9 +89,10 @@ pub(super) struct Simulator {
 }
 
 impl Simulator {
-    pub(super) fn new(controls: SimulatorControls) -> Self {
+    pub(super) fn new(controls: SimulatorControls, rate: SampleRate) -> Self {
         Self {
             controls,
+            rate,
             random: fastrand::Rng::new(),
             due: Time::ZERO,
             scenario: Scenario::Static,
@@ -135,7 +137,7 @@ fn package_share(elapsed: Duration) -> f64 {
 
 impl Source for Simulator {
     fn rate(&self) -> SampleRate {
-        SampleRate::default()
+        self.rate
     }
 
     fn poll(&mut self, now: Time, _reading: &Reading) -> Option<Conversion> {

@@ -22,6 +22,8 @@ const PRODUCT_CODE: u16 = 1430;
 pub(crate) static DESCRIPTION: Description = Description {
     name: "dad143",
     identity,
+    sample_hz: 600.0,
+    filters: weigh_engine::FilterTable::AT_600_HZ,
     layout: &layout(&input_fields(IO_STATUS), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),

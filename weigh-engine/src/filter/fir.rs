@@ -3,22 +3,18 @@
 use std::collections::VecDeque;
 use std::f64::consts::{PI, TAU};
 
-use super::MAX_LEVEL;
+use super::{FilterTable, MAX_LEVEL};
 use crate::number::{nearest_count, real_count};
 use crate::sample::SampleRate;
 
-/// The manual's table (DAD 143, 9.4.2) is stated for this rate. At others, the taps and the
-/// outputs keep their times as nearly as whole samples allow.
-const TABLE_RATE_HZ: f64 = 600.0;
 /// The sample periods from the first tap to the last.
 const PERIODS_PER_LEVEL: f64 = 28.0;
-const STOP_BANDS_HZ: [f64; MAX_LEVEL as usize] = [80.0, 40.0, 26.0, 20.0, 16.0, 13.0, 11.0, 10.0];
 /// The stop band starts this much earlier, which balances cut-off against settling time.
 const STOP_BAND_MARGIN: f64 = 0.99;
 /// A share of the sample rate. A slow source has no frequencies in the table's stop band.
 const HIGHEST_STOP_BAND: f64 = 0.45;
 /// Just beyond the table's 90 dB.
-const LEAST_DAMPING_DB: f64 = 90.5;
+const LEAST_DAMPING_DB: f64 = 90.2;
 
 #[derive(Debug)]
 pub(super) struct Fir {
@@ -32,10 +28,10 @@ pub(super) struct Fir {
 }
 
 impl Fir {
-    pub(super) fn new(rate: SampleRate) -> Self {
-        let samples_per_table_sample = rate.hz() / TABLE_RATE_HZ;
+    pub(super) fn new(rate: SampleRate, table: &FilterTable) -> Self {
+        let samples_per_table_sample = rate.hz() / table.rate_hz;
         let windows: Vec<_> = (1..=MAX_LEVEL)
-            .zip(STOP_BANDS_HZ)
+            .zip(table.fir_stop_bands_hz)
             .map(|(level, stop_band_hz)| {
                 let periods = f64::from(level) * PERIODS_PER_LEVEL * samples_per_table_sample;
                 chebyshev_window(

@@ -2,9 +2,13 @@
 
 mod fir;
 mod iir;
+mod moving;
+mod table;
 
 use fir::Fir;
 use iir::Iir;
+use moving::MovingAverage;
+pub use table::FilterTable;
 
 use crate::number::{Mean, nearest, real};
 use crate::sample::SampleRate;
@@ -13,9 +17,9 @@ use crate::units::Signal;
 
 pub(crate) const MAX_LEVEL: u8 = 8;
 pub(crate) const MAX_AVERAGING: u8 = 7;
+pub(crate) const MAX_READINGS: u8 = 128;
 
-/// The 3 dB frequencies of levels 1 to 8 (DAD 143 manual, 9.4.2).
-const IIR_CUTOFFS_HZ: [f64; MAX_LEVEL as usize] = [18.0, 8.0, 4.0, 3.0, 2.0, 1.0, 0.5, 0.25];
+const MILLIHERTZ_PER_HZ: f64 = 1000.0;
 const IIR_POLES: usize = 2;
 const PRE_FILTER_CUTOFF_HZ: f64 = 18.0;
 const PRE_FILTER_POLES: usize = 3;
@@ -42,21 +46,25 @@ impl From<&Setup> for Design {
 #[derive(Debug)]
 pub(crate) struct Filter {
     rate: SampleRate,
+    table: FilterTable,
     design: Design,
     iir: Iir,
     fir: Fir,
+    moving: MovingAverage,
     mean: Mean,
     /// The last output, or the sample that the filter started from.
     latest: Option<f64>,
 }
 
 impl Filter {
-    pub(crate) fn new(rate: SampleRate, setup: &Setup) -> Self {
+    pub(crate) fn new(rate: SampleRate, table: FilterTable, setup: &Setup) -> Self {
         let mut filter = Self {
             rate,
+            table,
             design: setup.into(),
             iir: Iir::default(),
-            fir: Fir::new(rate),
+            fir: Fir::new(rate, &table),
+            moving: MovingAverage::new(),
             mean: Mean::default(),
             latest: None,
         };
@@ -86,10 +94,10 @@ impl Filter {
         if self.latest.is_none() {
             self.start_from(sample);
         }
-        let filtered = if self.uses_fir() {
-            self.fir.push(sample)?
-        } else {
-            self.iir.push(sample)
+        let filtered = match self.design.kind {
+            FilterKind::Fir if self.design.level > 0 => self.fir.push(sample)?,
+            FilterKind::MovingAverage { .. } => self.moving.push(sample)?,
+            _ => self.iir.push(sample),
         };
         self.mean.add(filtered);
         if self.mean.count() < 1 << self.design.averaging {
@@ -100,28 +108,38 @@ impl Filter {
         Some(Signal::from(nearest(output)))
     }
 
-    fn uses_fir(&self) -> bool {
-        self.design.kind == FilterKind::Fir && self.design.level > 0
+    fn build(&mut self) {
+        let hz = |millihertz| f64::from(millihertz) / MILLIHERTZ_PER_HZ;
+        match self.design.kind {
+            FilterKind::Fir if self.design.level > 0 => self.fir.set_level(self.design.level),
+            FilterKind::Fir | FilterKind::Iir => self.iir = self.iir_of_level(),
+            FilterKind::IirCutoff { millihertz } => {
+                self.iir = Iir::new(IIR_POLES, hz(millihertz), self.rate);
+            }
+            FilterKind::MovingAverage {
+                readings,
+                rate_millihertz,
+            } => {
+                self.moving.design(readings, hz(rate_millihertz), self.rate);
+            }
+        }
     }
 
-    fn build(&mut self) {
-        if self.uses_fir() {
-            self.fir.set_level(self.design.level);
-            return;
-        }
+    fn iir_of_level(&self) -> Iir {
         let index = usize::from(self.design.level).checked_sub(1);
-        self.iir = match index.and_then(|index| IIR_CUTOFFS_HZ.get(index)) {
+        match index.and_then(|index| self.table.iir_cutoffs_hz.get(index)) {
             Some(&cutoff_hz) => Iir::new(IIR_POLES, cutoff_hz, self.rate),
             None if self.design.pre_filter => {
                 Iir::new(PRE_FILTER_POLES, PRE_FILTER_CUTOFF_HZ, self.rate)
             }
             None => Iir::default(),
-        };
+        }
     }
 
     fn start_from(&mut self, value: f64) {
         self.iir.start_from(value);
         self.fir.start_from(value);
+        self.moving.start_from(value);
         self.mean = Mean::default();
         self.latest = Some(value);
     }

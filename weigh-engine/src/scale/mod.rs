@@ -12,6 +12,7 @@ use std::time::Duration;
 use crate::analog::AnalogStage;
 use crate::auto_tare::AutoTare;
 use crate::checkweigher::Checkweigher;
+use crate::filter::FilterTable;
 use crate::front_end::FrontEnd;
 use crate::lock::Lock;
 use crate::memory::Memory;
@@ -31,6 +32,8 @@ use crate::zero::Zero;
 pub struct ScaleConfig {
     /// The rate of the source, for which the filters are designed.
     pub rate: SampleRate,
+    /// What the filter levels stand for.
+    pub filters: FilterTable,
     /// The channels that make up the scale.
     pub channels: Channels,
     /// A channel beyond plus or minus this is railed. The default is 3.3 mV/V.
@@ -48,6 +51,7 @@ impl Default for ScaleConfig {
     fn default() -> Self {
         Self {
             rate: SampleRate::default(),
+            filters: FilterTable::default(),
             channels: Channels::default(),
             input_limit: Signal::from_nv_per_v(3_300_000),
             spike_window: SpikeWindow::OFF,

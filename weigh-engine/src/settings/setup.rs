@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::filter::{MAX_AVERAGING, MAX_LEVEL};
+use crate::filter::{MAX_AVERAGING, MAX_LEVEL, MAX_READINGS};
 use crate::reading::{Lines, Quantity};
 use crate::units::Counts;
 
@@ -13,9 +13,40 @@ use crate::units::Counts;
 pub enum FilterKind {
     /// Second order without overshoot, from 18 Hz at level 1 to 0.25 Hz at level 8.
     Iir,
-    /// A 90 dB stop band, from 19.7 Hz at level 1 to 2.5 Hz at level 8. It divides the output
-    /// rate by the level.
+    /// A 90 dB stop band, at the frequencies of the [`FilterTable`](crate::FilterTable). It
+    /// divides the output rate by the level.
     Fir,
+    /// The IIR filter with a cut-off of its own, whatever the level. One at or beyond half the
+    /// source's rate filters nothing.
+    IirCutoff {
+        /// The 3 dB frequency, from 10 (0.01 Hz).
+        millihertz: u32,
+    },
+    /// The mean of the latest readings, whatever the level. Each reading gives an output. A source
+    /// that is too slow gives one for each sample, averaged over the same time.
+    MovingAverage {
+        /// How many, from 1 to 128.
+        readings: u8,
+        /// The rate of the readings, from 1000 (one a second).
+        rate_millihertz: u32,
+    },
+}
+
+impl FilterKind {
+    fn is_in_range(self) -> bool {
+        const LOWEST_CUTOFF_MILLIHERTZ: u32 = 10;
+        const LOWEST_RATE_MILLIHERTZ: u32 = 1000;
+        match self {
+            Self::Iir | Self::Fir => true,
+            Self::IirCutoff { millihertz } => millihertz >= LOWEST_CUTOFF_MILLIHERTZ,
+            Self::MovingAverage {
+                readings,
+                rate_millihertz,
+            } => {
+                (1..=MAX_READINGS).contains(&readings) && rate_millihertz >= LOWEST_RATE_MILLIHERTZ
+            }
+        }
+    }
 }
 
 /// A change of a logic input.
@@ -89,7 +120,8 @@ settings_group! {
 impl Setup {
     pub(super) fn is_in_range(&self) -> bool {
         let weights = Counts(0)..=Counts::MAX_SETTING;
-        self.filter_level <= MAX_LEVEL
+        self.filter_kind.is_in_range()
+            && self.filter_level <= MAX_LEVEL
             && self.averaging <= MAX_AVERAGING
             && self.motion_time_ms > 0
             && [self.motion_range, self.trigger_level, self.auto_tare_window]

@@ -7,7 +7,7 @@ use crate::rig::*;
 
 const TOLERANCE: f64 = 0.06;
 /// The settling time in milliseconds and the cut-off in hertz of levels 1 to 8.
-const IIR: [(u32, f64); 8] = [
+pub(crate) const IIR: [(u32, f64); 8] = [
     (55, 18.0),
     (122, 8.0),
     (242, 4.0),
@@ -30,7 +30,7 @@ const FIR: [(u32, f64); 8] = [
 const FIR_STOP_BAND_HZ: [u32; 8] = [80, 40, 26, 20, 16, 13, 11, 10];
 const FIR_OUTPUTS_PER_SECOND: [f64; 8] = [600.0, 300.0, 200.0, 150.0, 120.0, 100.0, 85.7, 75.0];
 
-fn design(kind: FilterKind, level: u8) -> [Change; 2] {
+pub(crate) fn design(kind: FilterKind, level: u8) -> [Change; 2] {
     [Set(S::FilterKind(kind)), Set(S::FilterLevel(level))]
 }
 
@@ -48,15 +48,18 @@ fn samples_to_output(rig: &mut Rig, mv_per_v: f64) -> u32 {
 }
 
 /// The answer to a unit step, sample by sample. A decimating filter is stepped in every phase.
-struct Response {
+pub(crate) struct Response {
     hz: f64,
-    decimation: u32,
-    step: Vec<f64>,
+    pub(crate) decimation: u32,
+    pub(crate) step: Vec<f64>,
 }
 
 impl Response {
     fn measure(hz: f64, changes: &[Change], ms: u32) -> Self {
-        let mut rig = Rig::at_rate(hz, changes);
+        Self::of(Rig::at_rate(hz, changes), hz, ms)
+    }
+
+    pub(crate) fn of(mut rig: Rig, hz: f64, ms: u32) -> Self {
         let decimation = samples_to_output(&mut rig, 0.0);
         let mut step: Vec<_> = (0..100_000)
             .take_while(|&n| f64::from(n) < hz * f64::from(ms) / 1e3 + 5.0)
@@ -82,7 +85,7 @@ impl Response {
         }
     }
 
-    fn gain(&self, hz: f64) -> f64 {
+    pub(crate) fn gain(&self, hz: f64) -> f64 {
         let (mut re, mut im, mut previous) = (0.0, 0.0, 0.0);
         for (n, &value) in (0..).zip(&self.step) {
             let (sin, cos) = (TAU * hz * f64::from(n) / self.hz).sin_cos();
@@ -93,7 +96,7 @@ impl Response {
         re.hypot(im)
     }
 
-    fn cutoff_hz(&self) -> f64 {
+    pub(crate) fn cutoff_hz(&self) -> f64 {
         let (mut low, mut high) = (0.0, self.hz / 2.0);
         for _ in 0..22 {
             let middle = f64::midpoint(low, high);
@@ -107,7 +110,7 @@ impl Response {
     }
 
     /// From the load to the first output that stays within 0.1 %, at the worst timing of the load.
-    fn settling_ms(&self) -> f64 {
+    pub(crate) fn settling_ms(&self) -> f64 {
         let unsettled = (1..)
             .zip(&self.step)
             .filter(|(_, value)| (*value - 1.0).abs() > 0.001);

@@ -4,6 +4,7 @@
 mod calibration;
 mod checkweigher;
 mod faults;
+mod filter_choices;
 mod filters;
 mod front_end;
 mod inputs;
