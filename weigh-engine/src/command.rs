@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::net::IpAddr;
+use std::time::Duration;
 
+use crate::keys::Key;
 use crate::reading::Lines;
 use crate::sample::Fault;
 use crate::settings::{Change, Group};
@@ -30,8 +32,8 @@ impl fmt::Display for Origin {
     }
 }
 
-/// A step of calibration. Each clears the zero and the tare; all but those of the zero leave a
-/// curve of one point.
+/// A step of calibration. Each clears the zero and the tare. A new calibration zero moves the
+/// whole curve; a span, a load or cell data leave a curve of one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Adjustment {
@@ -45,6 +47,35 @@ pub enum Adjustment {
     Span(Signal),
     /// The calibration load.
     Load(Counts),
+    /// The scale carries this load now. The points before `index` stay, this one follows them,
+    /// and any later ones go, so index 0 is [`WeighSpan`](Self::WeighSpan). Needs a stable
+    /// signal. It is [`Refusal::OutOfRange`] to skip an index or to turn back.
+    WeighPoint {
+        /// From 0 to 4, and at most the number of points that the curve has.
+        index: usize,
+        /// Above the load before it, and at least 1 % of the capacity.
+        load: Counts,
+    },
+    /// As [`WeighPoint`](Self::WeighPoint), with a signal that was [captured](Command::Capture)
+    /// earlier.
+    Point {
+        /// As for `WeighPoint`.
+        index: usize,
+        /// As for `WeighPoint`.
+        load: Counts,
+        /// The whole signal, which includes calibration zero.
+        signal: Signal,
+    },
+    /// The span from the data sheet. Calibration zero stays.
+    Cells {
+        /// The sum of the cells' capacities. It may have more than six digits.
+        capacity: Counts,
+        /// The cells' mean signal at their capacity.
+        sensitivity: Signal,
+    },
+    /// Makes calibration zero the signal of this load, on the line from 0 mV/V at the slope of
+    /// the heaviest point. Give it after [`Cells`](Self::Cells).
+    DeadLoad(Counts),
 }
 
 /// An order to a scale.
@@ -61,7 +92,7 @@ pub enum Command {
     PresetTare(Counts),
     /// Clears the tare.
     ResetTare,
-    /// Restarts the peak and the valley from the net weight.
+    /// Restarts the peak and the valley from the present weight.
     ResetPeak,
     /// Stores the net weight as the hold value.
     Hold,
@@ -82,6 +113,27 @@ pub enum Command {
     Adjust(Adjustment),
     /// Gives the access code, which allows the origin one protected batch within ten minutes.
     Unlock(u16),
+    /// Allows the protected commands that follow in this batch, for an instrument that has no
+    /// access code. It is never refused itself; a closed seal still refuses them, and saving
+    /// the calibration still raises the access code.
+    Authorise,
+    /// Refuses its batch with [`Refusal::NotStable`] in motion, and asks the scale's owner to
+    /// offer the batch again for up to `ms` milliseconds (see [`patience`](Self::patience)). The
+    /// sender gets one result, at the end; other batches go ahead meanwhile. A fault of the
+    /// signal refuses it at once. Put it before the commands that need stability.
+    AwaitStable {
+        /// The longest wait.
+        ms: u16,
+    },
+    /// Asks the scale's owner to end every wait for stability, whatever its origin, with
+    /// [`Refusal::Cancelled`]. So do a restart and factory defaults, and
+    /// [`Release`](Self::Release) for its own origin.
+    CancelWaits,
+    /// Puts the signal into [`Reading::captured`](crate::Reading::captured), and leaves the
+    /// calibration alone. Needs a stable signal.
+    Capture,
+    /// Counts a press in [`Reading::presses`](crate::Reading::presses), and does nothing else.
+    Press(Key),
     /// Saves a group of settings. Saving the calibration raises the access code.
     Save(Group),
     /// Keeps a copy of all working settings.
@@ -99,6 +151,16 @@ pub enum Command {
 }
 
 impl Command {
+    /// For how long the owner of a scale should offer a batch again, after each new reading,
+    /// while it is refused with [`Refusal::NotStable`].
+    pub fn patience(batch: &[Self]) -> Duration {
+        let waits = batch.iter().filter_map(|command| match command {
+            Self::AwaitStable { ms } => Some(*ms),
+            _ => None,
+        });
+        Duration::from_millis(waits.max().unwrap_or_default().into())
+    }
+
     /// Whether the command needs an unlock and an open seal.
     pub fn is_protected(&self) -> bool {
         match self {
@@ -154,6 +216,9 @@ pub enum Refusal {
     /// The weight is in motion.
     #[error("the weight is not stable; wait for the load to settle")]
     NotStable,
+    /// The wait for a stable weight was called off.
+    #[error("the wait for a stable weight was cancelled")]
+    Cancelled,
     /// There is no valid weight.
     #[error("there is no valid weight: {0}")]
     Invalid(Fault),

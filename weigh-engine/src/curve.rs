@@ -7,6 +7,10 @@ use crate::number::real;
 use crate::units::{Counts, Signal, Weight};
 
 const MAX_POINTS: usize = 5;
+const ORIGIN: Point = Point {
+    span: Signal::ZERO,
+    load: Counts(0),
+};
 const FACTORY_POINT: Point = Point {
     span: Signal::from_nv_per_v(2_000_000),
     load: Counts(10_000),
@@ -52,6 +56,32 @@ impl Curve {
             return Err(Refusal::OutOfRange);
         }
         Ok(curve)
+    }
+
+    /// A curve from a table of loads and their whole signals, which include `zero`. Rows whose
+    /// load or signal is 0 are skipped. Put it to use with
+    /// [`CalibrationChange::Curve`](crate::settings::CalibrationChange::Curve).
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn from_table(zero: Signal, rows: &[(Counts, Signal)]) -> Result<Self, Refusal> {
+        let mut points = [ORIGIN; MAX_POINTS];
+        let mut count = 0;
+        for &(load, signal) in rows {
+            if load != Counts(0) && signal != Signal::ZERO {
+                let span = signal - zero;
+                *points.get_mut(count).ok_or(Refusal::OutOfRange)? = Point { span, load };
+                count += 1;
+            }
+        }
+        Self::new(zero, points.get(..count).unwrap_or_default())
+    }
+
+    /// The load and the whole signal of each point, lightest first.
+    pub fn table(&self) -> impl Iterator<Item = (Counts, Signal)> + '_ {
+        let whole = |span: Signal| Signal::from(self.zero.pv_per_v() + span.pv_per_v());
+        self.points()
+            .map(move |point| (point.load, whole(point.span)))
     }
 
     /// Stands in for a curve that was damaged, until both zero and span are set again.
@@ -102,6 +132,26 @@ impl Curve {
         self.further = Default::default();
     }
 
+    /// What a point at `index` would follow; `None` if there can be no such point yet.
+    pub(crate) fn point_below(&self, index: usize) -> Option<Point> {
+        let known = self.points().filter(|_| !self.span_lost);
+        std::iter::once(ORIGIN)
+            .chain(known)
+            .take(MAX_POINTS)
+            .nth(index)
+    }
+
+    /// Makes `point` the one at `index`, and the last.
+    pub(crate) fn end_at(&mut self, index: usize, point: Point) {
+        let Some(kept) = index.checked_sub(1) else {
+            return self.set_span(point);
+        };
+        let mut last = Some(point);
+        for place in self.further.iter_mut().skip(kept) {
+            *place = last.take();
+        }
+    }
+
     pub(crate) fn is_monotonic(&self) -> bool {
         let mut previous = (0, Counts(0));
         self.points().all(|point| {
@@ -114,10 +164,7 @@ impl Curve {
 
     pub(crate) fn weigh(&self, signal: Signal) -> Weight {
         let position = self.along(signal - self.zero);
-        let mut lower = Point {
-            span: Signal::ZERO,
-            load: Counts(0),
-        };
+        let mut lower = ORIGIN;
         let mut upper = self.first;
         for &point in self.further.iter().flatten() {
             if position <= self.along(upper.span) {

@@ -72,7 +72,7 @@ impl Memory {
     /// with a curve that is not saved would be wrong after a restart, so it waits for that save.
     pub(crate) fn remember(&mut self, zero: Option<Zero>, tare: Option<Tare>, working: &Settings) {
         let calibration = &self.settings.calibration;
-        if calibration.curve != working.calibration.curve {
+        if !calibration.weighs_like(&working.calibration) {
             return;
         }
         self.zero = zero.filter(|_| calibration.keep_zero).unwrap_or(self.zero);

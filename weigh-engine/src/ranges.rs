@@ -76,9 +76,9 @@ impl ActiveRange {
                 part_of(calibration, net.abs()),
             )
         };
-        let limit = if shown_gross > calibration.capacity() {
+        let limit = if shown_gross > calibration.highest() {
             Limit::Over
-        } else if shown_gross < calibration.min {
+        } else if shown_gross < calibration.lowest() {
             Limit::Under
         } else {
             Limit::Within

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analog::AnalogOutput;
 use crate::checkweigher::Average;
+use crate::keys::Presses;
 use crate::sample::Fault;
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
@@ -136,9 +137,19 @@ pub struct Reading {
     pub within_zero_range: bool,
     /// Whether a zero has been set in place of calibration zero.
     pub zeroed: bool,
-    /// The highest net weight since the last reset.
+    /// Whether an input freezes the weight. Gross, net, tare, range, stability and centre of zero
+    /// then stay as they were, and the outputs follow those. Faults, the limit, the peak, and
+    /// zero and tare commands still follow the load; a fault or a change of calibration
+    /// settings takes the frozen weight anew.
+    pub frozen: bool,
+    /// How often each key has been pressed.
+    pub presses: Presses,
+    /// The signal that [`Command::Capture`](crate::Command::Capture) or a weighed step of
+    /// calibration last took; 0 before the first.
+    pub captured: Signal,
+    /// The highest net (or [gross](crate::settings::Setup::peak_of_gross)) weight since the last reset.
     pub peak: Counts,
-    /// The lowest net weight since the last reset.
+    /// The lowest such weight.
     pub valley: Counts,
     /// The net weight at the last hold command.
     pub hold: Counts,

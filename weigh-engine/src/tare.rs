@@ -31,10 +31,13 @@ pub(crate) struct Tare {
 
 impl Tare {
     pub(crate) fn weighed(value: Counts, calibration: &Calibration) -> Result<Self, Refusal> {
+        if calibration.tare_at_zero_clears && value == Counts(0) {
+            return Ok(Self::default());
+        }
         let lowest = if calibration.positive_tare_only {
             Counts(1)
         } else {
-            calibration.min
+            calibration.lowest()
         };
         if !(lowest..=calibration.capacity()).contains(&value) {
             return Err(Refusal::OutOfTareRange);

@@ -7,14 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::Refusal;
 use crate::settings::Calibration;
-use crate::units::Weight;
+use crate::units::{Counts, Weight};
 
-/// DAD 143 manual, 9.2.11. OIML R 76 (4.5.7) allows 0.5.
-const TRACKING_STEPS_PER_SECOND: f64 = 0.4;
-/// The share of the capacity for automatic corrections while no zero range is set (9.2.2).
-const AUTOMATIC_SHARE: f64 = 0.02;
-/// The share of the capacity within which the initial zero is set (9.2.14).
-const INITIAL_SHARE: f64 = 0.1;
+/// The share of the capacity for automatic corrections while nothing else limits them
+/// (DAD 143 manual, 9.2.2).
+const AUTOMATIC_PERCENT: u8 = 2;
 
 /// The current zero. The default is calibration zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,7 +26,7 @@ pub(crate) struct Zero {
 impl Zero {
     /// The zero that a zero command sets at this load.
     pub(crate) fn at(load: Weight, calibration: &Calibration) -> Result<Self, Refusal> {
-        if calibration.zero_range == 0 {
+        if !is_zeroing_allowed(calibration) {
             return Err(Refusal::ZeroingDisabled);
         }
         if !is_within_zero_range(load, calibration) {
@@ -43,7 +40,10 @@ impl Zero {
 
     /// The zero after a start, unless the scale is too heavily loaded to be taken as empty.
     pub(crate) fn initial(load: Weight, calibration: &Calibration) -> Option<Self> {
-        let limit = Weight::from(calibration.capacity()).scaled(INITIAL_SHARE);
+        let limit = match calibration.initial_zero_range {
+            Counts(0) => share(calibration.initial_zero_percent, calibration),
+            range => range.into(),
+        };
         (load.abs() <= limit).then_some(Self {
             offset: load,
             is_set: true,
@@ -54,21 +54,28 @@ impl Zero {
     pub(crate) fn track(&mut self, load: Weight, elapsed: Duration, calibration: &Calibration) {
         let step = Weight::from(calibration.step);
         let gross = load - self.offset;
-        if gross.abs() < step.scaled(f64::from(calibration.zero_tracking) / 2.0) {
-            let most = step.scaled(TRACKING_STEPS_PER_SECOND * elapsed.as_secs_f64());
+        let quarters = f64::from(calibration.zero_tracking) * f64::from(calibration.tracking_unit);
+        if gross.abs() < step.scaled(quarters / 4.0) {
+            let steps_per_second = f64::from(calibration.tracking_rate) / 1000.0;
+            let most = step.scaled(steps_per_second * elapsed.as_secs_f64());
             self.correct(gross.clamp(-most, most), calibration);
         }
     }
 
     /// Moves the zero without a command, as far as the limit for that allows.
     pub(crate) fn correct(&mut self, by: Weight, calibration: &Calibration) {
-        let limit = match calibration.zero_range {
-            0 => Weight::from(calibration.capacity()).scaled(AUTOMATIC_SHARE),
-            _ => zero_range(calibration),
+        let limit = match calibration.tracking_limit_percent {
+            0 if is_zeroing_allowed(calibration) => zero_range(calibration),
+            0 => share(AUTOMATIC_PERCENT, calibration),
+            percent => share(percent, calibration),
         };
         // An initial zero may lie beyond the limit. It may then come back, but go no further.
         self.offset = (self.offset + by).clamp(self.offset.min(-limit), self.offset.max(limit));
     }
+}
+
+pub(crate) fn is_zeroing_allowed(calibration: &Calibration) -> bool {
+    calibration.zero_range > 0 || calibration.zero_range_percent > 0
 }
 
 pub(crate) fn is_within_zero_range(load: Weight, calibration: &Calibration) -> bool {
@@ -76,5 +83,12 @@ pub(crate) fn is_within_zero_range(load: Weight, calibration: &Calibration) -> b
 }
 
 fn zero_range(calibration: &Calibration) -> Weight {
-    Weight::from(calibration.step).scaled(calibration.zero_range.into())
+    match calibration.zero_range {
+        0 => share(calibration.zero_range_percent, calibration),
+        steps => Weight::from(calibration.step).scaled(steps.into()),
+    }
+}
+
+fn share(percent: u8, calibration: &Calibration) -> Weight {
+    Weight::from(calibration.capacity()).scaled(f64::from(percent) / 100.0)
 }

@@ -7,6 +7,7 @@ mod runner;
 mod tap;
 #[cfg(test)]
 mod tests;
+mod waits;
 mod writer;
 
 use std::sync::Arc;

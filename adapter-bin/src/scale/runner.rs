@@ -11,6 +11,7 @@ use weigh_engine::settings::{CalibrationChange, Change};
 use weigh_engine::{Command, Execution, Fault, Lines, Origin, Refusal, Scale, Snapshot, Time};
 
 use super::link::{MAX_REQUESTS, Publisher};
+use super::waits::Waits;
 use super::writer::Jobs;
 use crate::io::Terminals;
 use crate::source::Source;
@@ -36,6 +37,7 @@ pub(super) struct Runner {
     saving: Option<(Request, Snapshot)>,
     /// Requests that must wait for that write.
     waiting: VecDeque<Request>,
+    waits: Waits,
 }
 
 impl Runner {
@@ -56,6 +58,7 @@ impl Runner {
             is_writing: false,
             saving: None,
             waiting: VecDeque::new(),
+            waits: Waits::new(),
         }
     }
 
@@ -104,6 +107,11 @@ impl Runner {
                 self.execute(request, now);
             }
         }
+        for _ in 0..self.waits.len() {
+            if let Some((request, deadline)) = self.waits.pop() {
+                self.execute_by(deadline, request, now);
+            }
+        }
         // Bounded, so that a flood of requests cannot keep samples waiting.
         for _ in 0..MAX_REQUESTS {
             let Some(request) = self.publisher.shared.requests.pop() else {
@@ -131,6 +139,7 @@ impl Runner {
         [
             self.source.next_due(),
             self.scale.stale_at(),
+            self.waits.next_deadline(),
             edges,
             heartbeat,
         ]
@@ -148,7 +157,7 @@ impl Runner {
             return Ok(());
         };
         let commands = [
-            Command::Unlock(self.scale.snapshot().access_code),
+            Command::Authorise,
             Command::Set(Change::Calibration(CalibrationChange::Decimals(decimals))),
         ];
         // The seal as it is now, also before the first step has read it.
@@ -182,16 +191,25 @@ impl Runner {
     }
 
     fn execute(&mut self, request: Request, now: Time) {
+        self.execute_by(now + Command::patience(request.commands()), request, now);
+    }
+
+    /// A request that finds the weight in motion is tried at every step until `deadline`.
+    fn execute_by(&mut self, deadline: Time, request: Request, now: Time) {
         if is_audited(&request) && self.jobs.is_backed_up() {
             return request.finish(Err(Refusal::Busy));
         }
         // A request must meet the seal as it is now, not as it was at the last sample.
         self.read_contacts(now);
         let before = self.scale.snapshot();
-        match self
+        let outcome = self
             .scale
-            .execute(request.origin(), request.commands(), now)
-        {
+            .execute(request.origin(), request.commands(), now);
+        if outcome.is_ok() {
+            self.waits.cancel_for(&request);
+        }
+        match outcome {
+            Err(Refusal::NotStable) if now < deadline => self.waits.push(request, deadline),
             Ok(Execution::Saving) => self.saving = Some((request, before)),
             Err(Refusal::Busy) if self.waiting.len() < MAX_REQUESTS => {
                 self.waiting.push_back(request);

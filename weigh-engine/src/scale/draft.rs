@@ -2,22 +2,17 @@
 //! does not concern storage is decided here.
 
 use super::Scale;
+use super::adjust::adjusted;
 use crate::command::{Adjustment, Command, Origin, Refusal};
-use crate::curve::Point;
+use crate::keys::{Key, Presses};
 use crate::lock::Lock;
 use crate::memory::Memory;
 use crate::outputs::Forced;
 use crate::reading::Lines;
 use crate::settings::{Group, Settings};
 use crate::tare::Tare;
-use crate::units::{Counts, Signal, Time, Weight};
-use crate::zero::Zero;
-
-/// A calibration load must be at least the capacity divided by this (DAD 143 manual, 9.2.8).
-const LIGHTEST_LOAD_DIVISOR: i64 = 100;
-/// A weighed span must reach both of these; less is noise from a scale that was left empty.
-const LEAST_SPAN: Signal = Signal::from_nv_per_v(100);
-const LEAST_SPAN_PER_COUNT: Signal = Signal::from_nv_per_v(1);
+use crate::units::{Signal, Time, Weight};
+use crate::zero::{Zero, is_zeroing_allowed};
 
 /// The state after a batch. What the batch leaves alone is `None`, because samples go on
 /// changing it while a draft waits for the disk.
@@ -33,6 +28,8 @@ pub(super) struct Draft {
     pub(super) zero: Option<Zero>,
     pub(super) tare: Option<Tare>,
     pub(super) forced: Option<Forced>,
+    pub(super) captured: Option<Signal>,
+    pub(super) presses: Presses,
     /// Whether the batch asks for a write even if the memory is unchanged.
     pub(super) saves: bool,
     pub(super) restarts: bool,
@@ -58,6 +55,8 @@ impl<'a> Drafter<'a> {
             zero: None,
             tare: None,
             forced: None,
+            captured: None,
+            presses: Presses::default(),
             saves: false,
             restarts: false,
             resets_peak: false,
@@ -78,9 +77,10 @@ impl<'a> Drafter<'a> {
             if command.is_protected() {
                 self.authorise()?;
             }
-            let curve = self.draft.settings.calibration.curve;
+            let before = self.draft.settings.calibration;
             self.add(*command)?;
-            if self.draft.settings.calibration.curve != curve && *command != Command::Restart {
+            if !self.draft.settings.calibration.weighs_like(&before) && *command != Command::Restart
+            {
                 self.clear_zero_and_tare();
             }
         }
@@ -96,10 +96,11 @@ impl<'a> Drafter<'a> {
             Command::Zero => {
                 self.require_valid()?;
                 // A zero that is forbidden outright should say so even in motion.
-                if calibration.zero_range > 0 {
+                if is_zeroing_allowed(&calibration) {
                     self.require_stable()?;
                 }
                 self.draft.zero = Some(Zero::at(self.load(), &calibration)?);
+                self.draft.presses.press(Key::Zero);
             }
             Command::ResetZero => self.draft.zero = Some(Zero::default()),
             Command::Tare => {
@@ -108,11 +109,15 @@ impl<'a> Drafter<'a> {
                 let gross = self.load() - self.zero().offset;
                 let value = gross.round_to(self.scale.process.range.step(&calibration));
                 self.draft.tare = Some(Tare::weighed(value, &calibration)?);
+                self.draft.presses.press(Key::Tare);
             }
             Command::PresetTare(value) => {
                 self.draft.tare = Some(Tare::preset(value, &calibration)?);
             }
-            Command::ResetTare => self.draft.tare = Some(Tare::default()),
+            Command::ResetTare => {
+                self.draft.tare = Some(Tare::default());
+                self.draft.presses.press(Key::Clear);
+            }
             Command::ResetPeak => self.draft.resets_peak = true,
             Command::Hold => {
                 self.require_valid()?;
@@ -127,6 +132,12 @@ impl<'a> Drafter<'a> {
             Command::Set(change) => self.draft.settings.apply(change)?,
             Command::Adjust(adjustment) => self.adjust(adjustment)?,
             Command::Unlock(code) => self.unlock(code)?,
+            Command::Authorise => self.unlocked = true,
+            Command::AwaitStable { .. } => _ = self.stable_signal()?,
+            // The owner holds the batches that wait.
+            Command::CancelWaits => {}
+            Command::Capture => _ = self.capture()?,
+            Command::Press(key) => self.draft.presses.press(key),
             Command::Save(group) => self.save(group)?,
             Command::SaveUserSetup => {
                 self.draft.memory.user_setup = self.draft.settings;
@@ -206,36 +217,18 @@ impl<'a> Drafter<'a> {
         Ok(())
     }
 
+    fn capture(&mut self) -> Result<Signal, Refusal> {
+        let signal = self.stable_signal()?;
+        self.draft.captured = Some(signal);
+        Ok(signal)
+    }
+
     fn adjust(&mut self, adjustment: Adjustment) -> Result<(), Refusal> {
-        let mut curve = self.draft.settings.calibration.curve;
-        match adjustment {
-            Adjustment::WeighZero => curve.set_zero(self.stable_signal()?),
-            Adjustment::WeighSpan(load) => curve.set_span(self.weigh_span(load)?),
-            Adjustment::Zero(zero) => curve.set_zero(zero),
-            Adjustment::Span(span) => curve.set_span(Point {
-                span,
-                ..curve.top()
-            }),
-            Adjustment::Load(load) => curve.set_load(load),
-        }
-        if !curve.is_monotonic() {
-            return Err(Refusal::OutOfRange);
-        }
+        let calibration = self.draft.settings.calibration;
+        let curve = adjusted(&calibration, adjustment, || self.capture())?;
         self.draft.settings.calibration.curve = curve;
         self.clear_zero_and_tare();
         Ok(())
-    }
-
-    fn weigh_span(&self, load: Counts) -> Result<Point, Refusal> {
-        let calibration = &self.draft.settings.calibration;
-        if i64::from(load.0) * LIGHTEST_LOAD_DIVISOR < calibration.capacity().0.into() {
-            return Err(Refusal::LoadTooLight);
-        }
-        let span = self.stable_signal()? - calibration.curve.zero();
-        if span.abs() < LEAST_SPAN.max(LEAST_SPAN_PER_COUNT.times(load.0)) {
-            return Err(Refusal::SpanTooSmall);
-        }
-        Ok(Point { span, load })
     }
 
     fn clear_zero_and_tare(&mut self) {

@@ -140,7 +140,13 @@ impl Scale {
             self.start.count = self.start.count.wrapping_add(1);
             self.start.setup = draft.memory.settings.instrument.setup;
         }
+        if draft.settings.calibration != self.settings.calibration {
+            self.process.frozen = None;
+        }
+        let changes_peak = draft.settings.setup.peak_of_gross != self.settings.setup.peak_of_gross;
         self.settings = draft.settings;
+        self.reading.presses.add(draft.presses);
+        self.reading.captured = draft.captured.unwrap_or(self.reading.captured);
         self.front_end.configure(&self.settings.setup);
         self.lock = draft.lock;
         if let Some(zero) = draft.zero {
@@ -152,8 +158,9 @@ impl Scale {
         self.process.forced = draft.forced.unwrap_or(self.process.forced);
         if draft.zero.is_some() || draft.tare.is_some() {
             self.process.auto_tare.reset();
+            self.process.waiting_input = None;
         }
-        if draft.resets_peak {
+        if draft.resets_peak || changes_peak {
             self.process.extremes = None;
         }
         if draft.triggers {

@@ -3,11 +3,19 @@
 use super::Scale;
 use super::draft::Drafter;
 use crate::checkweigher::Checkweigher;
-use crate::command::{Command, Origin};
+use crate::command::{Command, Origin, Refusal};
 use crate::reading::{Lines, Quantity};
 use crate::settings::{Edge, InputFunction};
 use crate::tare::TareKind;
 use crate::units::{Counts, Time};
+
+/// An input whose command found the weight in motion.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct WaitingInput {
+    function: InputFunction,
+    command: Command,
+    until: Time,
+}
 
 impl Scale {
     /// Takes the state of the logic inputs and acts on their edges. The first state after the
@@ -27,7 +35,9 @@ impl Scale {
                 (true, false) => Edge::Falling,
                 _ => continue,
             };
-            self.act(function, edge, now);
+            if !self.settings.setup.disabled_inputs.contains(line) {
+                self.act(function, edge, now);
+            }
         }
         self.show(now);
     }
@@ -37,16 +47,45 @@ impl Scale {
             InputFunction::Trigger if edge == self.settings.setup.trigger_edge => Command::Trigger,
             _ if edge == Edge::Falling => return,
             InputFunction::Zero if self.tare.kind == TareKind::None => Command::Zero,
-            InputFunction::Zero => Command::ResetTare,
+            InputFunction::ZeroOnly => Command::Zero,
+            InputFunction::Zero | InputFunction::ResetTare => Command::ResetTare,
+            InputFunction::Key(key) => Command::Press(key),
             InputFunction::Tare | InputFunction::TareAndClear => Command::Tare,
             InputFunction::ResetPeak => Command::ResetPeak,
             InputFunction::Hold => Command::Hold,
             _ => return,
         };
-        // An input has nobody to tell of a refusal, and nobody who waits for the disk.
-        let Ok(mut draft) = Drafter::new(self, Origin::Local, now).run(&[command]) else {
+        let wait_ms = self.settings.setup.input_wait_ms;
+        if self.run_input(function, command, now) == Err(Refusal::NotStable) && wait_ms > 0 {
+            self.process.waiting_input = Some(WaitingInput {
+                function,
+                command,
+                until: now.after_ms(wait_ms),
+            });
+        }
+    }
+
+    /// Runs the input that waits once the weight is stable, or gives up on it.
+    pub(super) fn retry_input(&mut self, now: Time) {
+        let Some(input) = self.process.waiting_input else {
             return;
         };
+        if now > input.until {
+            self.process.waiting_input = None;
+        } else if self.is_stable(&self.settings) {
+            self.process.waiting_input = None;
+            let _ = self.run_input(input.function, input.command, now);
+        }
+    }
+
+    /// An input has nobody to tell of a refusal, and nobody who waits for the disk.
+    fn run_input(
+        &mut self,
+        function: InputFunction,
+        command: Command,
+        now: Time,
+    ) -> Result<(), Refusal> {
+        let mut draft = Drafter::new(self, Origin::Local, now).run(&[command])?;
         if function == InputFunction::TareAndClear {
             draft.resets_peak = true;
             self.process.hold = Counts(0);
@@ -54,13 +93,24 @@ impl Scale {
         }
         self.commit(&draft, now);
         self.saving.remember_later(draft.zero, draft.tare);
+        Ok(())
+    }
+
+    /// The functions of the inputs that are active and enabled.
+    fn active_functions(&self) -> impl Iterator<Item = InputFunction> {
+        let active = self.inputs.unwrap_or_default() & !self.settings.setup.disabled_inputs;
+        let functions = self.settings.inputs.into_iter().enumerate();
+        functions.filter_map(move |(line, function)| active.contains(line).then_some(function))
+    }
+
+    pub(super) fn is_freezing(&self) -> bool {
+        self.active_functions()
+            .any(|function| function == InputFunction::Freeze)
     }
 
     pub(super) fn display(&self) -> Quantity {
-        let active = self.inputs.unwrap_or_default();
-        let mut functions = self.settings.inputs.iter().enumerate();
-        let asked = functions.find_map(|(line, function)| match function {
-            InputFunction::Display(quantity) if active.contains(line) => Some(*quantity),
+        let asked = self.active_functions().find_map(|function| match function {
+            InputFunction::Display(quantity) => Some(quantity),
             _ => None,
         });
         asked.unwrap_or(Quantity::Net)

@@ -1,5 +1,6 @@
 //! One scale: its state, and the calls that its owner makes.
 
+mod adjust;
 mod draft;
 mod execute;
 mod inputs;
@@ -12,11 +13,12 @@ use std::time::Duration;
 use crate::analog::AnalogStage;
 use crate::auto_tare::AutoTare;
 use crate::checkweigher::Checkweigher;
+use crate::comparator::Comparators;
 use crate::filter::FilterTable;
 use crate::front_end::FrontEnd;
 use crate::lock::Lock;
 use crate::memory::Memory;
-use crate::outputs::{Comparators, Forced};
+use crate::outputs::Forced;
 use crate::ranges::ActiveRange;
 use crate::reading::{Lines, Reading, Snapshot, Start};
 use crate::sample::{Channels, Fault, Sample, SampleRate};
@@ -88,6 +90,8 @@ struct Process {
     /// The valley and the peak.
     extremes: Option<(Counts, Counts)>,
     hold: Counts,
+    frozen: Option<weigh::Shown>,
+    waiting_input: Option<inputs::WaitingInput>,
     checkweigher: Checkweigher,
     auto_tare: AutoTare,
     comparators: Comparators,
@@ -136,6 +140,7 @@ impl Scale {
         let is_new = self.front_end.feed(sample, now);
         if is_new {
             self.weigh(now);
+            self.retry_input(now);
         }
         is_new || went_stale
     }

@@ -1,7 +1,7 @@
 //! The way of one filtered value to a reading.
 
 use super::Scale;
-use crate::ranges::ActiveRange;
+use crate::ranges::{ActiveRange, Indication};
 use crate::reading::{Lines, Reading};
 use crate::sample::Fault;
 use crate::settings::Settings;
@@ -11,6 +11,15 @@ use crate::zero::{Zero, is_within_zero_range};
 
 /// OIML R 76, 4.5.5.
 const CENTRE_OF_ZERO_STEPS: f64 = 0.25;
+
+/// The part of a reading that an input can freeze.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shown {
+    weights: Indication,
+    tare_kind: TareKind,
+    stable: bool,
+    centre_of_zero: bool,
+}
 
 impl Scale {
     /// Lets everything that runs by itself see a new output or a fault.
@@ -23,6 +32,7 @@ impl Scale {
             self.process.last_output = None;
             self.process.checkweigher.abort();
             self.process.auto_tare.reset();
+            self.process.waiting_input = None;
         } else {
             if stable {
                 self.settle(load, now);
@@ -42,11 +52,14 @@ impl Scale {
 
     /// The weight above calibration zero.
     pub(super) fn load(&self, settings: &Settings) -> Weight {
-        settings.calibration.curve.weigh(self.front_end.filtered)
+        settings.calibration.weigh(self.front_end.filtered)
     }
 
     /// Whether the weight has stayed in a band of plus and minus the motion range.
     pub(super) fn is_stable(&self, settings: &Settings) -> bool {
+        if settings.setup.always_stable {
+            return true;
+        }
         let curve = &settings.calibration.curve;
         let range = Weight::from(settings.setup.motion_range);
         self.front_end.extent.is_some_and(|extent| {
@@ -86,8 +99,10 @@ impl Scale {
             self.zero.correct(gross, calibration);
         }
         self.process.range = ActiveRange::default();
-        self.tare = Tare::default();
-        self.saving.remember_later(None, Some(self.tare));
+        if !(calibration.keep_preset_tare && self.tare.kind == TareKind::Preset) {
+            self.tare = Tare::default();
+            self.saving.remember_later(None, Some(self.tare));
+        }
     }
 
     fn check_weigh(&mut self, gross: Weight, now: Time) {
@@ -129,32 +144,47 @@ impl Scale {
         let is_valid = fault.is_none();
         let stable = is_valid && stable;
         let display = self.display();
+        let freezes = is_valid && self.is_freezing();
         let gross = load - self.zero.offset;
 
         let process = &mut self.process;
         process
             .range
             .climb(calibration, if is_valid { gross } else { Weight::ZERO });
-        let shown = process.range.indicate(calibration, gross, self.tare.value);
+        let live = process.range.indicate(calibration, gross, self.tare.value);
         if is_valid {
-            let (valley, peak) = process.extremes.unwrap_or((shown.net, shown.net));
-            process.extremes = Some((valley.min(shown.net), peak.max(shown.net)));
+            let watched = if settings.setup.peak_of_gross {
+                live.gross
+            } else {
+                live.net
+            };
+            let (valley, peak) = process.extremes.unwrap_or((watched, watched));
+            process.extremes = Some((valley.min(watched), peak.max(watched)));
         }
         let (valley, peak) = process.extremes.unwrap_or_default();
         let centre = Weight::from(calibration.step).scaled(CENTRE_OF_ZERO_STEPS);
+        let present = Shown {
+            weights: live,
+            tare_kind: self.tare.kind,
+            stable,
+            centre_of_zero: is_valid && gross.abs() <= centre,
+        };
+        process.frozen = freezes.then(|| process.frozen.unwrap_or(present));
+        let shown = process.frozen.unwrap_or(present);
 
         self.reading = Reading {
             time: now,
             fault,
-            gross: shown.gross,
-            net: shown.net,
-            tare: shown.tare,
-            tare_kind: self.tare.kind,
+            gross: shown.weights.gross,
+            net: shown.weights.net,
+            tare: shown.weights.tare,
+            tare_kind: shown.tare_kind,
             decimals: calibration.decimals,
-            limit: shown.limit,
-            range: shown.range,
-            stable,
-            centre_of_zero: is_valid && gross.abs() <= centre,
+            limit: live.limit,
+            range: shown.weights.range,
+            stable: shown.stable,
+            centre_of_zero: shown.centre_of_zero,
+            frozen: freezes,
             within_zero_range: is_valid && is_within_zero_range(load, calibration),
             zeroed: self.zero.is_set,
             peak,
@@ -186,7 +216,8 @@ impl Scale {
             Lines::NONE
         });
         reading.setpoints = process.comparators.update(&settings.setpoints, reading);
-        reading.outputs = reading.setpoints & !host | process.forced.lines();
+        let asked = reading.setpoints & !host | process.forced.lines();
+        reading.outputs = asked & !settings.setup.disabled_outputs;
         reading.analog = process.analog.update(&settings.analog, reading);
     }
 }

@@ -55,7 +55,7 @@ mod unit;
 pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
 pub use calibration::{Application, Calibration, CalibrationChange, RangeMode};
 pub use instrument::{CALIBRATION_SLOTS, Instrument, SETUP_SLOTS, Slots};
-pub use setpoint::{Setpoint, SetpointChange, SetpointSource};
+pub use setpoint::{Setpoint, SetpointChange, SetpointSource, Side, Stability};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
 pub use unit::Unit;
 
@@ -94,6 +94,8 @@ pub enum Change {
     Setpoint(usize, SetpointChange),
     /// The time in milliseconds for which a weight must stay at a setpoint before it switches.
     SetpointDelayMs(u32),
+    /// [`Setpoint::min_on_ms`] of every setpoint.
+    SetpointMinOnMs(u32),
     /// A setting of the analog output.
     Analog(AnalogChange),
     /// A slot of [`Instrument::setup`], and its value.
@@ -108,7 +110,9 @@ impl Change {
         match self {
             Self::Calibration(_) | Self::InstrumentCalibration(..) => Group::Calibration,
             Self::Setup(_) | Self::Input(..) | Self::InstrumentSetup(..) => Group::Setup,
-            Self::Setpoint(..) | Self::SetpointDelayMs(_) => Group::Setpoints,
+            Self::Setpoint(..) | Self::SetpointDelayMs(_) | Self::SetpointMinOnMs(_) => {
+                Group::Setpoints
+            }
             Self::Analog(_) => Group::Analog,
         }
     }
@@ -172,6 +176,11 @@ impl Settings {
             Change::SetpointDelayMs(delay_ms) => {
                 for setpoint in &mut self.setpoints {
                     setpoint.delay_ms = delay_ms;
+                }
+            }
+            Change::SetpointMinOnMs(min_on_ms) => {
+                for setpoint in &mut self.setpoints {
+                    setpoint.min_on_ms = min_on_ms;
                 }
             }
             Change::Analog(change) => self.analog.apply(change),

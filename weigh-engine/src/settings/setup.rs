@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::filter::{MAX_AVERAGING, MAX_LEVEL, MAX_READINGS};
+use crate::keys::Key;
 use crate::reading::{Lines, Quantity};
 use crate::units::Counts;
 
@@ -69,6 +70,14 @@ pub enum InputFunction {
     None,
     /// Clears the tare if there is one, and zeroes otherwise.
     Zero,
+    /// Zeroes, and leaves any tare.
+    ZeroOnly,
+    /// Clears the tare.
+    ResetTare,
+    /// While active, keeps the weights as they were: see [`Reading::frozen`](crate::Reading::frozen).
+    Freeze,
+    /// Counts a press in [`Reading::presses`](crate::Reading::presses), and does nothing else.
+    Key(Key),
     /// Tares.
     Tare,
     /// Tares, and clears the peak, valley, hold and average.
@@ -114,6 +123,18 @@ settings_group! {
         AutoTareTimeMs => auto_tare_time_ms: u32 = 0,
         /// The logic outputs that the host switches instead of their setpoints.
         HostOutputs => host_outputs: Lines = Lines::NONE,
+        /// The logic outputs that stay off, whatever their setpoints or the host ask for.
+        DisabledOutputs => disabled_outputs: Lines = Lines::NONE,
+        /// The logic inputs whose functions do not act. The reading still shows their state.
+        DisabledInputs => disabled_inputs: Lines = Lines::NONE,
+        /// How many milliseconds an input's zero or tare waits for a stable weight before it is
+        /// dropped. One waits at a time: a later zero, tare or reset of the tare ends the wait.
+        InputWaitMs => input_wait_ms: u32 = 0,
+        /// Whether every valid weight counts as stable.
+        AlwaysStable => always_stable: bool = false,
+        /// Whether the peak and the valley follow the gross weight instead of the net weight.
+        /// Changing it restarts them.
+        PeakOfGross => peak_of_gross: bool = false,
     }
 }
 
