@@ -34,8 +34,9 @@ install_packages() {
 
 require_system() {
     command -v cargo >/dev/null || fail "cargo is missing; install Rust with rustup"
-    require_tools cc:build-essential ip:iproute2 mbpoll:mbpoll mount:mount python3:python3 \
-        nmap:nmap setpriv:util-linux systemd-analyze:systemd tshark:tshark unshare:util-linux
+    require_tools cc:build-essential chromium:chromium ip:iproute2 mbpoll:mbpoll mount:mount \
+        nmap:nmap python3:python3 setpriv:util-linux \
+        systemd-analyze:systemd tshark:tshark unshare:util-linux
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
         fail "the tests need Python 3.10 or later"
     python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv

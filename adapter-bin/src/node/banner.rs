@@ -52,7 +52,7 @@ impl fmt::Display for Banner<'_> {
         )?;
         writeln!(out, "  Modbus TCP   {}", self.modbus)?;
         writeln!(out, "  Service port {}", self.service)?;
-        writeln!(out, "  HTTP         http://{}/api/v1/reading", self.http)?;
+        writeln!(out, "  Web page     http://{}/", self.http)?;
         writeln!(out, "  Settings     {}", self.state_dir.display())?;
         writeln!(
             out,

@@ -11,6 +11,7 @@ mod event;
 mod listener;
 mod metrics;
 mod node;
+mod page;
 mod parameters;
 mod reading;
 mod security;
@@ -39,6 +40,7 @@ pub(crate) async fn serve(listener: TcpListener, config: &Config, api: Api) -> a
     let routes = api
         .routes()
         .merge(metrics)
+        .merge(page::routes())
         .fallback(|| async { ApiError(StatusCode::NOT_FOUND, "there is no such route".to_owned()) })
         .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_BYTES));
     let routes = security::protect(routes, config, listener.local_addr()?);

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from pycomm3 import CIPDriver, CommError
 
+from harness.browser import Browser, launch
 from harness.cyclic import Scanner
 from harness.explicit import Explicit
 from harness.modbus import Modbus
@@ -105,3 +106,12 @@ def plc(node: Node, new_scanner: Callable[[], Scanner]) -> Scanner:
 @pytest.fixture
 def modbus(node: Node, clients: ExitStack) -> Modbus:
     return clients.enter_context(closing(Modbus(NODE_IP)))
+
+
+@pytest.fixture
+def browser(new_node: Callable[[], Node], network: Network) -> Iterator[Browser]:
+    """Closes before the nodes end, and fails the test on an error in its console."""
+    with launch(network.node) as browser:
+        yield browser
+        if browser.errors:
+            pytest.fail(f"errors in the browser's console: {browser.errors}")

@@ -53,8 +53,11 @@ class Node:
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> int:
         """Signals the node and returns its exit code."""
-        self._runs[-1].send_signal(how)
+        self.send(how)
         return self._runs[-1].wait(PATIENCE_S)
+
+    def send(self, what: signal.Signals) -> None:
+        self._runs[-1].send_signal(what)
 
     def kill(self) -> None:
         """Ends the node with no chance to tidy up."""
