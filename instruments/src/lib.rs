@@ -4,6 +4,7 @@
 //! [`Command`](weigh_engine::Command)s through a [`ScaleLink`]; every weighing rule is the
 //! engine's. Its parameters are one [`Dictionary`], from which each protocol's view derives.
 
+mod alibi;
 mod dad143;
 mod dictionary;
 mod eds;
@@ -16,10 +17,14 @@ mod reference;
 pub mod service;
 mod status;
 
+pub use alibi::{
+    Alibi, AlibiError, AlibiLink, AlibiListener, AlibiRecord, AlibiRequest, AlibiResult, AlibiSize,
+    AlibiTask,
+};
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
 pub use eds::EDS_REVISION;
 pub use instrument::{Instrument, Options, Registers};
 pub use layout::{Field, Image, Layout};
-pub use link::{Request, ScaleLink, execute};
+pub use link::{Request, ScaleLink, all_scales, execute};
 pub use profile::Profile;
 pub use status::StatusCode;

@@ -1,13 +1,15 @@
 //! How a profile reaches the scale, which another thread owns.
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, iter};
 
 use smallvec::SmallVec;
 use tokio::sync::oneshot;
-use weigh_engine::{Command, Origin, Refusal, Snapshot};
+use weigh_engine::{Command, MAX_CHANNELS, Origin, Refusal, Snapshot};
 
-/// A running scale. The cyclic thread calls both methods, so neither may block or allocate.
+use crate::alibi::Alibi;
+
+/// A running scale. The cyclic thread calls its methods, so none may block or allocate.
 pub trait ScaleLink: Send + Sync + 'static {
     /// The latest snapshot.
     fn snapshot(&self) -> Snapshot;
@@ -15,6 +17,23 @@ pub trait ScaleLink: Send + Sync + 'static {
     /// Hands a request to the scale's owner, who must publish its effect before
     /// [finishing](Request::finish) it.
     fn submit(&self, request: Request);
+
+    /// A further scale of the node, asked of the first: the second has index 1. Each has its own
+    /// settings, access code and lock. [`all_scales`] lists them with the first.
+    fn scale(&self, _index: usize) -> Option<Arc<dyn ScaleLink>> {
+        None
+    }
+
+    /// The node's one alibi memory, asked of the first scale, if the profile has one.
+    fn alibi(&self) -> Option<Alibi> {
+        None
+    }
+}
+
+/// The scales of a node in order, from the link of the first.
+pub fn all_scales(first: &Arc<dyn ScaleLink>) -> Vec<Arc<dyn ScaleLink>> {
+    let further = (1..MAX_CHANNELS).map_while(|index| first.scale(index));
+    iter::once(Arc::clone(first)).chain(further).collect()
 }
 
 /// The commands of one request. One output image holds at most two, which need no allocation.

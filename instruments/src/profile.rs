@@ -6,6 +6,7 @@ use enip::Limits;
 use enip::cip::Identity;
 use weigh_engine::{FilterTable, SampleRate, Snapshot};
 
+use crate::alibi::AlibiSize;
 use crate::dad143;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
@@ -17,6 +18,9 @@ use crate::service::{Host, Session};
 /// All that makes up a profile. Each has one, in its own folder.
 pub(crate) struct Description {
     pub(crate) name: &'static str,
+    /// How many separate scales it needs, from 1 to 4.
+    pub(crate) scales: usize,
+    pub(crate) alibi: Option<AlibiSize>,
     pub(crate) identity: fn(serial: u32) -> Identity,
     /// The rate of the instrument's converter, in samples a second.
     pub(crate) sample_hz: f64,
@@ -54,6 +58,16 @@ impl Profile {
     /// The name by which users choose it.
     pub fn name(self) -> &'static str {
         self.description().name
+    }
+
+    /// How many separate scales it has, from 1 to 4.
+    pub fn scales(self) -> usize {
+        self.description().scales
+    }
+
+    /// The size of its alibi memory, if it has one.
+    pub fn alibi(self) -> Option<AlibiSize> {
+        self.description().alibi
     }
 
     /// The identity in the instrument's manual, with this serial number.

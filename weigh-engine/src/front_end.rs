@@ -1,20 +1,24 @@
 //! From conversions to one filtered signal with its recent extremes. Nothing here knows weight,
 //! so calibrating, zeroing and taring never disturb it.
 
-use std::iter;
 use std::time::Duration;
 
+use crate::channels::Channels;
 use crate::filter::Filter;
 use crate::motion::{Extent, MotionWindow};
 use crate::sample::{Fault, Sample, SampleRate};
 use crate::scale::ScaleConfig;
-use crate::settings::Setup;
+use crate::settings::{Settings, Setup};
 use crate::spikes::SpikeFilter;
 use crate::units::{Signal, Time};
 
 #[derive(Debug)]
 pub(crate) struct FrontEnd {
     config: ScaleConfig,
+    /// Those of the settings, or else of the configuration.
+    pub(crate) channels: Channels,
+    /// The latest conversion of every channel, whether it is in use or not.
+    pub(crate) sample: Sample,
     pub(crate) spikes: SpikeFilter,
     filter: Filter,
     motion: MotionWindow,
@@ -30,9 +34,12 @@ pub(crate) struct FrontEnd {
 }
 
 impl FrontEnd {
-    pub(crate) fn new(config: &ScaleConfig, setup: &Setup) -> Self {
+    pub(crate) fn new(config: &ScaleConfig, settings: &Settings) -> Self {
+        let setup = &settings.setup;
         Self {
             config: *config,
+            channels: settings.calibration.channels.unwrap_or(config.channels),
+            sample: Sample::default(),
             spikes: SpikeFilter::new(config.spike_window),
             filter: Filter::new(config.rate, config.filters, setup),
             motion: MotionWindow::new(setup.motion_time_ms),
@@ -49,6 +56,24 @@ impl FrontEnd {
     pub(crate) fn configure(&mut self, setup: &Setup) {
         self.filter.configure(setup);
         self.motion.set_length(setup.motion_time_ms);
+    }
+
+    /// The channels that a scale with these settings sums.
+    pub(crate) fn channels_under(&self, settings: &Settings) -> Channels {
+        settings
+            .calibration
+            .channels
+            .unwrap_or(self.config.channels)
+    }
+
+    /// Nothing that other channels gave says anything about the new ones.
+    pub(crate) fn select_channels(&mut self, settings: &Settings) {
+        let channels = self.channels_under(settings);
+        if channels != self.channels {
+            self.channels = channels;
+            self.spikes.reset();
+            self.fail(self.fault.unwrap_or(Fault::Settling));
+        }
     }
 
     pub(crate) fn set_rate(&mut self, rate: SampleRate, setup: &Setup) {
@@ -93,10 +118,11 @@ impl FrontEnd {
 
     /// The sum of the channels without their spikes; none while the median fills.
     fn combine(&mut self, sample: Result<Sample, Fault>) -> Result<Option<Signal>, Fault> {
-        let (channels, limit) = (&self.config.channels, self.config.input_limit);
+        let (channels, limit) = (&self.channels, self.config.input_limit);
         let used = channels.used().map(|(channel, _)| channel);
         // A converter that reports a rail for all of its channels at once is no different.
-        let sample = sample.unwrap_or_else(|fault| Sample::with_faults(iter::repeat(Err(fault))));
+        let sample = sample.unwrap_or_else(Sample::failed);
+        self.sample = sample.limited(limit);
         let medians = self
             .spikes
             .push(sample, used, limit)
@@ -113,6 +139,7 @@ impl FrontEnd {
         let stale = self.stale_at().is_some_and(|deadline| now >= deadline);
         if stale {
             self.last_sample = None;
+            self.sample = Sample::default();
             // A source that named its fault before it fell silent gave the better reason.
             let named = self.fault.filter(|&fault| fault != Fault::Settling);
             self.fail(named.unwrap_or(Fault::NoSignal));

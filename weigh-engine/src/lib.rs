@@ -30,6 +30,7 @@
 
 mod analog;
 mod auto_tare;
+mod channels;
 mod checkweigher;
 mod command;
 mod comparator;
@@ -50,9 +51,11 @@ pub mod settings;
 mod spikes;
 mod tare;
 mod units;
+mod weighing;
 mod zero;
 
 pub use analog::AnalogOutput;
+pub use channels::{Channels, Factor};
 pub use checkweigher::Average;
 pub use command::{Adjustment, Command, Origin, Refusal};
 pub use curve::{Curve, Point};
@@ -60,8 +63,9 @@ pub use filter::FilterTable;
 pub use keys::{Key, Presses};
 pub use memory::Memory;
 pub use reading::{Limit, Lines, Quantity, Reading, Snapshot, Start};
-pub use sample::{Channels, Fault, MAX_CHANNELS, Sample, SampleRate};
+pub use sample::{Fault, MAX_CHANNELS, Sample, SampleRate};
 pub use scale::{Execution, SaveFailed, Scale, ScaleConfig};
 pub use spikes::SpikeWindow;
 pub use tare::TareKind;
 pub use units::{Counts, Signal, Time};
+pub use weighing::{Unfit, Weighing};

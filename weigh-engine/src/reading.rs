@@ -5,9 +5,10 @@ use std::ops::{BitAnd, BitOr, Not};
 use serde::{Deserialize, Serialize};
 
 use crate::analog::AnalogOutput;
+use crate::channels::Channels;
 use crate::checkweigher::Average;
 use crate::keys::Presses;
-use crate::sample::Fault;
+use crate::sample::{Fault, Sample};
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
 use crate::units::{Counts, Signal, Time, Weight};
@@ -157,6 +158,9 @@ pub struct Reading {
     pub average: Average,
     /// The weight that the logic inputs ask a display to show.
     pub display: Quantity,
+    /// Each channel's own latest conversion or fault, before its factor and any filter. It has
+    /// the channels of the other scales too.
+    pub channels: Sample,
     /// The latest conversion, unfiltered.
     pub raw: Signal,
     /// The filtered signal.
@@ -206,6 +210,8 @@ pub struct Snapshot {
     pub settings: Settings,
     /// The settings that a restart would load.
     pub saved: Settings,
+    /// The channels that the scale sums: those of the settings, or else of its configuration.
+    pub channels: Channels,
     /// The traceable access code (TAC).
     pub access_code: u16,
     /// Whether the seal is closed.

@@ -62,6 +62,15 @@ impl Sample {
         self.0.get(channel).copied().unwrap_or(ABSENT)
     }
 
+    pub(crate) fn failed(fault: Fault) -> Self {
+        Self([Err(fault); MAX_CHANNELS])
+    }
+
+    /// With a fault in place of each signal beyond `limit`.
+    pub(crate) fn limited(&self, limit: Signal) -> Self {
+        Self(std::array::from_fn(|channel| self.within(channel, limit)))
+    }
+
     pub(crate) fn within(&self, channel: usize, limit: Signal) -> Result<Signal, Fault> {
         let signal = self.channel(channel)?;
         (signal.abs() <= limit)
@@ -70,47 +79,10 @@ impl Sample {
     }
 }
 
-/// Which channels make up a scale, and the share of each.
-///
-/// Separate scales are separate [`Scale`](crate::Scale)s that are fed the same samples.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Channels([Option<f64>; MAX_CHANNELS]);
-
-impl Channels {
-    /// One channel, counted from 0, if there is such a channel.
-    pub fn only(channel: usize) -> Option<Self> {
-        let mut factors = [None; MAX_CHANNELS];
-        *factors.get_mut(channel)? = Some(1.0);
-        Some(Self(factors))
-    }
-
-    /// The sum of the channels from 0 up, each times its factor. Takes one to four finite factors.
-    pub fn sum(factors: &[f64]) -> Option<Self> {
-        let usable = (1..=MAX_CHANNELS).contains(&factors.len())
-            && factors.iter().all(|factor| factor.is_finite());
-        usable.then(|| Self(std::array::from_fn(|channel| factors.get(channel).copied())))
-    }
-
-    /// The channels in use, each with its factor.
-    pub(crate) fn used(&self) -> impl Iterator<Item = (usize, f64)> {
-        let factors = self.0.into_iter().enumerate();
-        factors.filter_map(|(channel, factor)| Some((channel, factor?)))
-    }
-
-    /// One bad cell makes the whole sum wrong, so each is held to `limit` by itself.
-    pub(crate) fn combine(&self, sample: &Sample, limit: Signal) -> Result<Signal, Fault> {
-        let mut sum = 0.0;
-        for (channel, factor) in self.used() {
-            sum += factor * sample.within(channel, limit)?.mv_per_v();
-        }
-        Ok(Signal::from_mv_per_v(sum))
-    }
-}
-
-impl Default for Channels {
-    /// Channel 0 alone.
+impl Default for Sample {
+    /// No signal on any channel.
     fn default() -> Self {
-        Self([Some(1.0), None, None, None])
+        Self::failed(Fault::NoSignal)
     }
 }
 
@@ -151,40 +123,5 @@ impl Default for SampleRate {
     /// 600 conversions per second, the rate for which the filter tables are stated.
     fn default() -> Self {
         Self(600.0)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn combine(channels: Channels, mv_per_v: &[f64]) -> Result<Signal, Fault> {
-        let sample = Sample::of(mv_per_v.iter().copied().map(Signal::from_mv_per_v));
-        channels.combine(&sample, Signal::from_mv_per_v(3.3))
-    }
-
-    #[test]
-    fn a_summed_scale_weights_its_channels() {
-        let channels = Channels::sum(&[1.0, 0.5, 1.0]).unwrap();
-        assert_eq!(
-            combine(channels, &[2.0, 1.0, 2.0, 9.0]),
-            Ok(Signal::from_mv_per_v(4.5))
-        );
-    }
-
-    #[test]
-    fn a_separate_scale_ignores_the_other_channels() {
-        let channels = Channels::only(1).unwrap();
-        assert_eq!(
-            combine(channels, &[9.0, 1.0]),
-            Ok(Signal::from_mv_per_v(1.0))
-        );
-    }
-
-    #[test]
-    fn one_bad_cell_spoils_the_sum() {
-        let channels = Channels::sum(&[1.0, 1.0]).unwrap();
-        assert_eq!(combine(channels, &[3.4, -3.0]), Err(Fault::InputRange));
-        assert_eq!(combine(channels, &[1.0]), Err(Fault::Connection));
     }
 }

@@ -21,6 +21,8 @@ const PRODUCT_CODE: u16 = 1430;
 
 pub(crate) static DESCRIPTION: Description = Description {
     name: "dad143",
+    scales: 1,
+    alibi: None,
     identity,
     sample_hz: 600.0,
     filters: weigh_engine::FilterTable::AT_600_HZ,

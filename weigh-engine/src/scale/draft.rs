@@ -188,7 +188,7 @@ impl<'a> Drafter<'a> {
 
     /// Unlike a weight, a signal is good while the calibration is lost.
     fn stable_signal(&self) -> Result<Signal, Refusal> {
-        if let Some(fault) = self.scale.front_end.fault {
+        if let Some(fault) = self.scale.signal_fault(&self.draft.settings) {
             return Err(Refusal::Invalid(fault));
         }
         self.require_stable()?;

@@ -148,6 +148,7 @@ impl Scale {
         self.reading.presses.add(draft.presses);
         self.reading.captured = draft.captured.unwrap_or(self.reading.captured);
         self.front_end.configure(&self.settings.setup);
+        self.front_end.select_channels(&self.settings);
         self.lock = draft.lock;
         if let Some(zero) = draft.zero {
             (self.zero, self.saving.zero) = (zero, None);

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use crate::analog::AnalogStage;
 use crate::auto_tare::AutoTare;
+use crate::channels::Channels;
 use crate::checkweigher::Checkweigher;
 use crate::comparator::Comparators;
 use crate::filter::FilterTable;
@@ -21,7 +22,7 @@ use crate::memory::Memory;
 use crate::outputs::Forced;
 use crate::ranges::ActiveRange;
 use crate::reading::{Lines, Reading, Snapshot, Start};
-use crate::sample::{Channels, Fault, Sample, SampleRate};
+use crate::sample::{Fault, Sample, SampleRate};
 use crate::settings::Settings;
 use crate::spikes::SpikeWindow;
 use crate::tare::Tare;
@@ -36,7 +37,8 @@ pub struct ScaleConfig {
     pub rate: SampleRate,
     /// What the filter levels stand for.
     pub filters: FilterTable,
-    /// The channels that make up the scale.
+    /// The channels that make up the scale, unless [its settings](crate::settings::Calibration::channels)
+    /// name others.
     pub channels: Channels,
     /// A channel beyond plus or minus this is railed. The default is 3.3 mV/V.
     pub input_limit: Signal,
@@ -124,7 +126,7 @@ impl Scale {
                 setup: memory.settings.instrument.setup,
             },
             inputs: None,
-            front_end: FrontEnd::new(&config, &memory.settings.setup),
+            front_end: FrontEnd::new(&config, &memory.settings),
             zero,
             tare,
             process: Process::default(),
@@ -193,6 +195,7 @@ impl Scale {
             reading: self.reading,
             settings: self.settings,
             saved: self.memory.settings,
+            channels: self.front_end.channels,
             access_code: self.memory.access_code,
             sealed: self.sealed,
             start: self.start,

@@ -45,9 +45,14 @@ impl Scale {
 
     pub(super) fn fault(&self, settings: &Settings) -> Option<Fault> {
         let lost = settings.calibration.curve.is_lost();
-        self.front_end
-            .fault
+        self.signal_fault(settings)
             .or(lost.then_some(Fault::NotCalibrated))
+    }
+
+    /// A batch that chooses other channels has no signal from them yet.
+    pub(super) fn signal_fault(&self, settings: &Settings) -> Option<Fault> {
+        let is_other = self.front_end.channels_under(settings) != self.front_end.channels;
+        self.front_end.fault.or(is_other.then_some(Fault::Settling))
     }
 
     /// The weight above calibration zero.
@@ -192,6 +197,7 @@ impl Scale {
             hold: process.hold,
             average: process.checkweigher.average,
             display,
+            channels: self.front_end.sample,
             raw: self.front_end.raw,
             filtered: self.front_end.filtered,
             rejected_samples: self.front_end.spikes.rejected,

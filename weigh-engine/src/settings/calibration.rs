@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::Unit;
+use crate::channels::Channels;
 use crate::curve::Curve;
 use crate::units::{Counts, Signal, Weight};
 
@@ -41,6 +42,8 @@ settings_group! {
     Calibration, CalibrationChange {
         /// What the scale does beyond weighing.
         Application => application: Application = Application::Checkweigher,
+        /// The channels that the scale sums; `None` for [those it was built with](crate::ScaleConfig::channels).
+        Channels => channels: Option<Channels> = None,
         /// From signal to weight.
         Curve => curve: Curve = Curve::default(),
         /// The highest gross weight of the first range.
@@ -144,7 +147,9 @@ impl Calibration {
 
     /// Whether both turn every signal into the same weight.
     pub(crate) fn weighs_like(&self, other: &Self) -> bool {
-        self.curve == other.curve && self.gravity_factor() == other.gravity_factor()
+        self.channels == other.channels
+            && self.curve == other.curve
+            && self.gravity_factor() == other.gravity_factor()
     }
 
     fn gravity_factor(&self) -> Option<f64> {
@@ -161,6 +166,7 @@ impl Calibration {
     pub(super) fn is_in_range(&self) -> bool {
         let capacities = Counts(0)..=Counts::MAX_SETTING;
         self.curve.is_monotonic()
+            && self.channels.as_ref().is_none_or(Channels::has_any)
             && self.max1 > Counts(0)
             && [
                 self.max1,
