@@ -1,7 +1,8 @@
-//! A Modbus TCP server over a register-map trait.
+//! A Modbus TCP and RTU server over a register-map trait.
 //!
 //! Implement [`RegisterMap`] and hand it to [`serve`]. The server checks framing, function codes
-//! and quantities; the map decides which addresses exist and what they mean.
+//! and quantities; the map decides which addresses exist and what they mean. For a serial
+//! line, an [`RtuFramer`] finds the requests.
 //!
 //! # Functions
 //!
@@ -16,8 +17,8 @@
 //! | 23 | Read/Write Multiple Registers | writes 1 to 121, then reads 1 to 125 |
 //! | 43/14 | Read Device Identification | a stream, or one object |
 //!
-//! Other functions, serial lines and TLS are not supported. Every unit id is served and echoed;
-//! unit 0 is not a broadcast. Requests may be split or pipelined, and are answered in order.
+//! Other functions, Modbus ASCII and TLS are not supported. Over TCP every unit id is served and
+//! echoed; unit 0 is not a broadcast. Requests may be split or pipelined, and are answered in order.
 //!
 //! # Bad requests
 //!
@@ -60,6 +61,7 @@ mod mbap;
 #[doc(hidden)]
 pub mod offline;
 mod pdu;
+mod rtu;
 mod session;
 mod tcp;
 mod word_order;
@@ -68,5 +70,6 @@ pub use access::{Access, AccessPolicy};
 pub use exception::Exception;
 pub use identification::Identification;
 pub use map::{BitTable, Mask, Peer, RegisterMap, RegisterTable};
+pub use rtu::{RtuFramer, RtuRequest};
 pub use tcp::{Roster, ServerConfig, serve};
 pub use word_order::WordOrder;

@@ -50,6 +50,8 @@ impl Mask {
 pub enum Peer {
     /// A Modbus TCP client. An IPv4 client of a dual-stack listener shows as IPv4.
     Tcp(IpAddr),
+    /// The master of a serial line.
+    Serial,
 }
 
 /// The registers and bits that a server shows.

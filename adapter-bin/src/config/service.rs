@@ -10,6 +10,8 @@ use serde::Deserialize;
 pub(crate) struct ServiceConfig {
     pub(crate) listen: Option<SocketAddr>,
     pub(crate) serial: Option<PathBuf>,
+    /// The kernel switches the transmitter with RTS.
+    pub(crate) rs485: bool,
     /// 0 turns the TCP listener off.
     pub(crate) max_clients: u8,
 }
@@ -19,6 +21,7 @@ impl Default for ServiceConfig {
         Self {
             listen: None,
             serial: None,
+            rs485: false,
             max_clients: 8,
         }
     }

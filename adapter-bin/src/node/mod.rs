@@ -88,8 +88,15 @@ async fn serve(
             http.ip()
         )
     })?;
-    let service =
-        ServicePort::start(config, &identity, &network, &scale, scale_thread.tap()).await?;
+    let service = ServicePort::start(
+        config,
+        &identity,
+        &network,
+        &scale,
+        instrument.registers(),
+        scale_thread.tap(),
+    )
+    .await?;
 
     let modbus_clients = Roster::default();
     let api = web::Api {

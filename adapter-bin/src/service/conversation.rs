@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use instruments::service::{Action, Session};
 use tokio::task::yield_now;
-use tokio::time::{Instant, MissedTickBehavior, interval};
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
 use weigh_engine::{Origin, Reading, Time};
 
 use super::Node;
@@ -34,41 +34,52 @@ pub(super) async fn converse(
     let mut unsent = Vec::new();
     let mut listener = None;
     let mut has_left = false;
+    let mut held_until = None;
 
     while !(has_left && unsent.is_empty()) {
         if unsent.is_empty() {
-            line.set_baud(session.baud()).await?;
+            line.configure(session.baud(), session.framing()).await?;
         }
         let wants_values = session.is_streaming() && !has_left;
         listener = wants_values.then(|| listener.take().unwrap_or_else(|| node.tap.listen()));
         let takes_requests = !has_left && unsent.len() < MAX_UNSENT_BYTES;
+        let deadline = session
+            .deadline()
+            .map(|time| start + time.since(Time::ZERO));
+        // Later requests must not put off a reply that is waiting already.
+        let delay =
+            Some(session.transmit_delay()).filter(|delay| !delay.is_zero() && unsent.is_empty());
+        let hold = |unsent: &[u8]| {
+            delay
+                .filter(|_| !unsent.is_empty())
+                .map(|delay| Instant::now() + delay)
+        };
         tokio::select! {
             // Writing comes first, so a value is dropped only if the line is really full.
             biased;
-            written = line.write(&unsent), if !unsent.is_empty() => {
+            written = line.write(&unsent), if !unsent.is_empty() && held_until.is_none() => {
                 let written = written?;
                 unsent.drain(..written);
                 line.count_written(written);
             }
+            () = at(held_until) => held_until = None,
             read = line.read(&mut buffer), if takes_requests => {
                 let mut input = buffer.get(..read?).unwrap_or_default();
                 has_left = input.is_empty();
                 while !input.is_empty() {
-                    match session.receive(&mut input, &node.scale.snapshot(), now(), &mut unsent) {
-                        Some(Action::Work(work)) => {
-                            let result = work.run(&*node.scale, &*node.network, origin).await;
-                            session.finish(result, &node.scale.snapshot(), &mut unsent);
-                        }
-                        Some(Action::Close) if matches!(line, Line::Tcp(_)) => {
-                            return Err(io::Error::other("it speaks another protocol"));
-                        }
-                        Some(Action::Close) | None => {}
-                    }
+                    let action = session.receive(&mut input, &node.scale.snapshot(), now(), &mut unsent);
+                    act(action, &line, &mut *session, origin, node, &mut unsent).await?;
                     // A stream that starts next must not get the values queued for the last.
                     listener.take_if(|_| !session.is_streaming());
                     // A flood of requests must not keep the PLC's own waiting.
                     yield_now().await;
                 }
+                held_until = held_until.or(hold(&unsent));
+            }
+            () = at(deadline), if takes_requests => {
+                let action = session.wake(&node.scale.snapshot(), now(), &mut unsent);
+                act(action, &line, &mut *session, origin, node, &mut unsent).await?;
+                held_until = held_until.or(hold(&unsent));
             }
             _ = ticks.tick() => session.poll(&node.scale.snapshot(), now()),
             reading = next(listener.as_mut()) => {
@@ -81,6 +92,37 @@ pub(super) async fn converse(
         }
     }
     Ok(())
+}
+
+async fn act(
+    action: Option<Action>,
+    line: &Line,
+    session: &mut dyn Session,
+    origin: Origin,
+    node: &Node,
+    unsent: &mut Vec<u8>,
+) -> io::Result<()> {
+    match action {
+        Some(Action::Work(work)) => {
+            let result = work.run(&*node.scale, &*node.network, origin).await;
+            session.finish(result, &node.scale.snapshot(), unsent);
+        }
+        Some(Action::Modbus(exchange)) => {
+            unsent.extend(exchange.run(&node.registers, origin).await);
+        }
+        Some(Action::Close) if matches!(line, Line::Tcp(_)) => {
+            return Err(io::Error::other("it speaks another protocol"));
+        }
+        Some(Action::Close) | None => {}
+    }
+    Ok(())
+}
+
+async fn at(deadline: Option<Instant>) {
+    match deadline {
+        Some(deadline) => sleep_until(deadline).await,
+        None => pending().await,
+    }
 }
 
 async fn next(listener: Option<&mut Listener>) -> Reading {

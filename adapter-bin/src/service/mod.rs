@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use enip::cip::Identity;
 use instruments::service::{Host, Session};
-use instruments::{Profile, ScaleLink};
+use instruments::{Profile, Registers, ScaleLink};
 use nix::ifaddrs::getifaddrs;
 use tokio::task::JoinSet;
 
@@ -34,7 +34,9 @@ struct Node {
     network: Arc<NodeNetwork>,
     bind: Ipv4Addr,
     scale: Arc<dyn ScaleLink>,
+    registers: Arc<Registers>,
     tap: Tap,
+    rs485: bool,
 }
 
 impl ServicePort {
@@ -43,6 +45,7 @@ impl ServicePort {
         identity: &Identity,
         network: &NodeNetwork,
         scale: &Arc<dyn ScaleLink>,
+        registers: Arc<Registers>,
         tap: Tap,
     ) -> anyhow::Result<Self> {
         let node = Arc::new(Node {
@@ -51,7 +54,9 @@ impl ServicePort {
             network: Arc::new(network.clone()),
             bind: config.network.bind,
             scale: Arc::clone(scale),
+            registers,
             tap,
+            rs485: config.service.rs485,
         });
         let mut tasks = JoinSet::new();
         let mut address = None;

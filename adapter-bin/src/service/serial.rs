@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use instruments::service::Session;
 use serial2_tokio::SerialPort;
+use serial2_tokio::rs4xx::Rs485Config;
 use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
 use weigh_engine::Origin;
 
 use super::Node;
 use super::conversation::converse;
-use super::line::Line;
+use super::line::{Line, configure};
 
 const RETRY_PERIOD: Duration = Duration::from_millis(500);
 
@@ -21,13 +22,20 @@ type Opened = io::Result<(Line, Box<dyn Session>)>;
 
 pub(super) fn open(path: &Path, node: &Node) -> Opened {
     let session = node.session(true);
-    let baud = session.baud();
-    let port = SerialPort::open(path, baud)?;
+    let (baud, framing) = (session.baud(), session.framing());
+    let mut port = SerialPort::open(path, baud)?;
+    configure(&mut port, baud, framing)?;
+    if node.rs485 {
+        port.set_rs4xx_mode(Rs485Config::new()).map_err(|cause| {
+            io::Error::other(format!("its driver refuses service.rs485: {cause}"))
+        })?;
+    }
     let idle_at = Instant::now();
     Ok((
         Line::Serial {
             port,
             baud,
+            framing,
             idle_at,
         },
         session,

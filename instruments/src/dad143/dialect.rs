@@ -1,5 +1,7 @@
 //! The ASCII commands of the DAD 143.x (chapters 8, 9 and 13).
 
+use std::time::Duration;
+
 use weigh_engine::{Quantity, Snapshot};
 
 use super::{DICTIONARY, MODEL, PRODUCT_CODE};
@@ -16,6 +18,7 @@ pub(crate) static DIALECT: Dialect = Dialect {
     name: "dad143",
     dictionary: &DICTIONARY,
     weight_digits: WEIGHT_DIGITS,
+    address_digits: 3,
     replies: REPLIES,
     verbs: VERBS,
     aliases: &[("CM", "CM1")],
@@ -119,6 +122,7 @@ fn line(scale: &Snapshot) -> LineSettings {
     LineSettings {
         address: setup.get(slot::ADDRESS),
         baud: setup.get(slot::BAUD).unsigned_abs(),
+        transmit_delay: Duration::ZERO,
         is_full_duplex: setup.get(slot::DUPLEX) != 0,
         stream: chosen.map(|(_, stream)| stream),
     }

@@ -8,13 +8,18 @@
 //! 2. [`Session::output`] with each output value that the line has room for, while
 //!    [`Session::is_streaming`].
 //! 3. [`Session::poll`] now and then, so that a silent line notices a restart.
-//! 4. [`Session::baud`] whenever all has been sent.
+//! 4. [`Session::wake`] at the [`Session::deadline`].
+//! 5. [`Session::baud`] and [`Session::framing`] whenever all has been sent.
 
 pub(crate) mod ascii;
+mod framing;
+pub(crate) mod per_start;
+pub(crate) mod rtu;
 
 use std::fmt;
 use std::net::Ipv4Addr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use cip_objects::network::{Change, Network};
 use enip::cip::Identity;
@@ -22,6 +27,9 @@ use weigh_engine::{Command, Origin, Snapshot, Time};
 
 use crate::link::{ScaleLink, execute};
 use crate::status::StatusCode;
+
+pub use framing::{Framing, Parity};
+pub use rtu::Exchange;
 
 /// One conversation in an instrument's serial protocol. No input makes it panic or grow.
 pub trait Session: Send {
@@ -46,8 +54,29 @@ pub trait Session: Send {
     /// Lets time pass.
     fn poll(&mut self, scale: &Snapshot, now: Time);
 
-    /// The speed that a serial line must have, with 8 data bits, no parity and 1 stop bit.
+    /// When it wants to be [woken](Self::wake), unless bytes come first.
+    fn deadline(&self) -> Option<Time> {
+        None
+    }
+
+    /// Does what is due at the deadline, and moves or drops that.
+    fn wake(&mut self, scale: &Snapshot, now: Time, out: &mut Vec<u8>) -> Option<Action> {
+        let _ = (scale, now, out);
+        None
+    }
+
+    /// The speed that a serial line must have.
     fn baud(&self) -> u32;
+
+    /// The characters that a serial line must have.
+    fn framing(&self) -> Framing {
+        Framing::PLAIN
+    }
+
+    /// The least time from a request to its reply.
+    fn transmit_delay(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// What a [`Session`] asks of its driver.
@@ -55,6 +84,8 @@ pub trait Session: Send {
 pub enum Action {
     /// Run this, and give the result to [`Session::finish`].
     Work(Work),
+    /// Run this on the instrument's register map, and send what it gives.
+    Modbus(Exchange),
     /// The peer speaks another protocol, such as HTTP: close the connection.
     Close,
 }

@@ -1,6 +1,6 @@
 //! Turns a request PDU into a reply PDU, whatever framing carries them.
 
-mod request;
+pub(crate) mod request;
 
 use crate::{Exception, Peer, RegisterMap, RegisterTable};
 use request::{
@@ -11,7 +11,7 @@ use request::{
 /// The longest PDU, function code included (Modbus Application Protocol 1.1b3, section 4.1).
 pub(crate) const MAX_LEN: usize = 253;
 /// Set in the function code of an exception reply.
-const EXCEPTION_FLAG: u8 = 0x80;
+pub(crate) const EXCEPTION_FLAG: u8 = 0x80;
 
 /// A request as a framing delivers it, not yet checked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,17 +8,17 @@ use nom::{IResult, Parser};
 use crate::identification::{READ_DEVICE_IDENTIFICATION, ReadCode};
 use crate::{BitTable, Exception, Mask, RegisterTable};
 
-const READ_COILS: u8 = 0x01;
-const READ_DISCRETE_INPUTS: u8 = 0x02;
-const READ_HOLDING_REGISTERS: u8 = 0x03;
-const READ_INPUT_REGISTERS: u8 = 0x04;
-const WRITE_SINGLE_COIL: u8 = 0x05;
-const WRITE_SINGLE_REGISTER: u8 = 0x06;
-const WRITE_MULTIPLE_COILS: u8 = 0x0F;
-const WRITE_MULTIPLE_REGISTERS: u8 = 0x10;
-const MASK_WRITE_REGISTER: u8 = 0x16;
-const READ_WRITE_REGISTERS: u8 = 0x17;
-const ENCAPSULATED_INTERFACE: u8 = 0x2B;
+pub(crate) const READ_COILS: u8 = 0x01;
+pub(crate) const READ_DISCRETE_INPUTS: u8 = 0x02;
+pub(crate) const READ_HOLDING_REGISTERS: u8 = 0x03;
+pub(crate) const READ_INPUT_REGISTERS: u8 = 0x04;
+pub(crate) const WRITE_SINGLE_COIL: u8 = 0x05;
+pub(crate) const WRITE_SINGLE_REGISTER: u8 = 0x06;
+pub(crate) const WRITE_MULTIPLE_COILS: u8 = 0x0F;
+pub(crate) const WRITE_MULTIPLE_REGISTERS: u8 = 0x10;
+pub(crate) const MASK_WRITE_REGISTER: u8 = 0x16;
+pub(crate) const READ_WRITE_REGISTERS: u8 = 0x17;
+pub(crate) const ENCAPSULATED_INTERFACE: u8 = 0x2B;
 
 pub(super) const WRITING_FUNCTIONS: [u8; 6] = [
     WRITE_SINGLE_COIL,

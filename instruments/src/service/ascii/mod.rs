@@ -9,6 +9,8 @@ mod network;
 mod request;
 mod session;
 
+use std::time::Duration;
+
 use weigh_engine::Snapshot;
 
 pub(crate) use network::AddressPart;
@@ -32,6 +34,8 @@ pub(crate) struct Dialect {
     pub(crate) name: &'static str,
     pub(crate) dictionary: &'static Dictionary,
     pub(crate) weight_digits: usize,
+    /// In the reply to `OP`.
+    pub(crate) address_digits: usize,
     /// The letters of each parameter that can be read, what its reply starts with, and the rest.
     pub(crate) replies: &'static [(&'static str, &'static str, Format)],
     pub(crate) verbs: &'static [(&'static str, Verb)],
@@ -80,6 +84,7 @@ pub(crate) struct LineSettings {
     /// 0 answers without being opened.
     pub(crate) address: i32,
     pub(crate) baud: u32,
+    pub(crate) transmit_delay: Duration,
     pub(crate) is_full_duplex: bool,
     pub(crate) stream: Option<Stream>,
 }

@@ -1,5 +1,7 @@
 //! One conversation: which commands it hears, and what each does.
 
+use std::time::Duration;
+
 use cip_objects::network::Change;
 use weigh_engine::{Average, Command, Snapshot, Time};
 
@@ -182,7 +184,7 @@ impl AsciiSession {
     fn open(&mut self, address: Option<i32>) -> Handled {
         let own = self.state.line.address;
         let reply = match address {
-            None => format!("O:{own:03}"),
+            None => format!("O:{own:00$}", self.dialect.address_digits),
             Some(address @ 0..=MAX_ADDRESS) => {
                 self.state.is_open = own == ALWAYS_OPEN || own == address;
                 OK.to_owned()
@@ -303,5 +305,9 @@ impl Session for AsciiSession {
 
     fn baud(&self) -> u32 {
         self.state.line.baud
+    }
+
+    fn transmit_delay(&self) -> Duration {
+        self.state.line.transmit_delay
     }
 }

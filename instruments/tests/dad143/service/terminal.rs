@@ -95,6 +95,10 @@ impl Terminal {
                     self.session
                         .finish(result, &self.rig.snapshot(), &mut self.out);
                 }
+                Some(Action::Modbus(exchange)) => {
+                    self.out
+                        .extend(ready(exchange.run(&self.rig.registers, Origin::Serial)));
+                }
                 Some(Action::Close) => self.is_closed = true,
                 None => {}
             }
