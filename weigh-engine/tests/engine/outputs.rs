@@ -4,7 +4,7 @@ use weigh_engine::AnalogOutput::{Milliamps, Volts};
 
 use crate::rig::*;
 
-fn at_2000(changes: &[P]) -> Rig {
+pub(crate) fn at_2000(changes: &[P]) -> Rig {
     let base = [
         P::Source(SetpointSource::Weight(Quantity::Gross)),
         P::Level(Counts(2000)),

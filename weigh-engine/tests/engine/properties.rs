@@ -51,6 +51,18 @@ fn changes(weight: Counts, number: u32, small: u8, flag: bool) -> Vec<Change> {
         C::KeepTare(flag),
         C::KeepZero(flag),
         C::AutoTareZeroes(flag),
+        C::ZeroRangePercent(small * 12),
+        C::TrackingUnit(small * 28),
+        C::TrackingRate(u16::from(small) * 7281),
+        C::TrackingLimitPercent(small * 12),
+        C::InitialZeroRange(weight),
+        C::InitialZeroPercent(small * 12),
+        C::OverloadSteps(small * 28),
+        C::UnderloadSteps(flag.then_some(u16::from(small) * 7281)),
+        C::CalibrationGravity(number),
+        C::UseGravity(970_000 + 2500 * u32::from(small)),
+        C::TareAtZeroClears(flag),
+        C::KeepPresetTare(flag),
     ];
     let setup = [
         S::FilterKind(kind),
@@ -64,11 +76,25 @@ fn changes(weight: Counts, number: u32, small: u8, flag: bool) -> Vec<Change> {
         S::AutoTareWindow(weight),
         S::AutoTareTimeMs(number),
         S::HostOutputs(Lines(small)),
+        S::DisabledOutputs(Lines(small)),
+        S::DisabledInputs(Lines(small)),
+        S::InputWaitMs(number),
+        S::AlwaysStable(flag),
+        S::PeakOfGross(flag),
     ];
     let setpoint = [
         P::Level(weight),
         P::Hysteresis(weight),
         P::DelayMs(number),
+        P::MinOnMs(number),
+        P::MaxOnMs(number),
+        P::OffLevel(flag.then_some(weight)),
+        P::OffOutOfRange(flag),
+        P::OnWhenReached(flag),
+        P::Side(if flag { Side::Negative } else { Side::Both }),
+        P::Stability(Stability::ToSwitch),
+        P::Source(SetpointSource::Key(Key::Tare)),
+        P::Source(SetpointSource::NetWhileTared),
         P::Source(SetpointSource::Weight(Quantity::PeakToPeak)),
     ];
     let mut changes = [A::Low(weight), A::High(weight)]
@@ -95,6 +121,10 @@ fn command() -> impl Strategy<Value = Command> {
                 Command::Hold,
                 Command::Trigger,
                 Command::Release,
+                Command::Authorise,
+                Command::AwaitStable { ms: small.into() },
+                Command::Capture,
+                Command::Press(Key::Tare),
                 Command::SaveUserSetup,
                 Command::RestoreUserSetup,
                 Command::FactoryDefaults,
@@ -113,6 +143,20 @@ fn command() -> impl Strategy<Value = Command> {
                     Adjustment::Zero(signal),
                     Adjustment::Span(signal),
                     Adjustment::Load(weight),
+                    Adjustment::WeighPoint {
+                        index: small.into(),
+                        load: weight,
+                    },
+                    Adjustment::Point {
+                        index: small.into(),
+                        load: weight,
+                        signal,
+                    },
+                    Adjustment::Cells {
+                        capacity: weight,
+                        sensitivity: signal,
+                    },
+                    Adjustment::DeadLoad(weight),
                 ]
                 .map(Command::Adjust),
             );
@@ -130,7 +174,7 @@ fn events() -> impl Strategy<Value = Vec<Event>> {
     let event = prop_oneof![
         10 => (mv_per_v(), 1..200_u64).prop_map(|(signal, ms)| Event::Signal(signal, ms)),
         1 => (0..700_000_u64).prop_map(Event::Silence),
-        3 => (0..4_u8).prop_map(Event::Inputs),
+        3 => (0..16_u8).prop_map(Event::Inputs),
         25 => vec(command(), 1..4).prop_map(Event::Batch),
         10 => prop::bool::weighted(0.8).prop_map(Event::Disk),
         1 => Just(Event::PowerCycle),
@@ -145,6 +189,10 @@ fn busy_scale() -> Rig {
         Cal(C::KeepTare(true)),
         Change::Input(0, InputFunction::Zero),
         Change::Input(1, InputFunction::TareAndClear),
+        Change::Input(2, InputFunction::Freeze),
+        Change::Input(3, InputFunction::ZeroOnly),
+        Cal(C::CalibrationGravity(980_665)),
+        Change::Setpoint(0, P::Source(SetpointSource::InOperation)),
     ])
 }
 
@@ -192,6 +240,8 @@ proptest! {
             apply(&mut rig, event);
             let [gross, net, tare] = rig.weights();
             prop_assert!(rig.read().range.is_some() || net == gross - tare);
+            let may_be_on = if rig.read().is_valid() { !rig.settings().setup.disabled_outputs } else { Lines::NONE };
+            prop_assert_eq!(rig.read().outputs & !may_be_on, Lines::NONE);
             prop_assert!(rig.access_code() >= code);
             prop_assert!(rig.access_code() > code || rig.disk.settings.calibration == saved);
             prop_assert_eq!((rig.disk.validate(), rig.settings().validate()), (Ok(()), Ok(())));

@@ -1,6 +1,7 @@
 //! Both threads' work in one thread, so that the disk is exactly as slow as a test wants.
 
 mod cyclic;
+mod waits;
 
 use std::fs;
 use std::pin::Pin;
