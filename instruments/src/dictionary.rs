@@ -7,6 +7,7 @@ use weigh_engine::settings::{Group, Settings};
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
 use crate::status::StatusCode;
+use crate::writes::Writes;
 
 /// Where the dictionary lies in the Modbus map.
 pub(crate) const FIRST_REGISTER: u16 = 0x4000;
@@ -61,7 +62,7 @@ pub(crate) struct View {
 
 impl View {
     /// For parameters that concern the scale alone.
-    fn of(scale: &Snapshot) -> Self {
+    pub(crate) fn of(scale: &Snapshot) -> Self {
         Self {
             scale: *scale,
             serial: 0,
@@ -83,6 +84,9 @@ pub(crate) enum Needs {
 /// The command that a written value stands for, if it stands for one.
 pub(crate) type Written = Result<Option<Command>, StatusCode>;
 
+/// Adds a parameter's command to a batch, with those of the settings that follow from it.
+pub(crate) type Expansion = fn(&mut Writes, Command) -> Result<(), StatusCode>;
+
 /// One entry of a [`Dictionary`].
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
@@ -96,6 +100,7 @@ pub struct Parameter {
     pub(crate) needs: Needs,
     reader: Option<fn(&View) -> i32>,
     writer: Option<fn(i32) -> Written>,
+    pub(crate) expansion: Option<Expansion>,
 }
 
 impl Parameter {
@@ -116,6 +121,7 @@ impl Parameter {
             needs: Needs::Nothing,
             reader: None,
             writer: None,
+            expansion: None,
         }
     }
 
@@ -157,6 +163,13 @@ impl Parameter {
     pub(crate) const fn writes(self, writer: fn(i32) -> Written) -> Self {
         Self {
             writer: Some(writer),
+            ..self
+        }
+    }
+
+    pub(crate) const fn expands(self, expansion: Expansion) -> Self {
+        Self {
+            expansion: Some(expansion),
             ..self
         }
     }
@@ -233,14 +246,11 @@ impl Parameter {
 
     /// The group that saves it, if it is a setting.
     pub fn group(&self) -> Option<Group> {
-        match self.typical_command()? {
-            Command::Set(change) => Some(change.group()),
-            Command::Adjust(_) => Some(Group::Calibration),
-            _ => None,
-        }
+        self.typical_command()?.group()
     }
 
-    /// The command that writing `value` stands for; `None` if there is nothing to do.
+    /// The command that writing `value` stands for; `None` if there is nothing to do. To send
+    /// it to a scale use [`Writes`], which adds what follows from it.
     ///
     /// # Errors
     /// Why that value can never be written, whatever the state of the scale.
@@ -385,14 +395,14 @@ impl Dictionary {
 
     /// The engine's settings with every parameter at its default.
     pub fn factory_settings(&self) -> Settings {
-        let mut settings = Settings::default();
+        let mut writes = Writes::new(&Settings::default());
         for parameter in self.all() {
-            if let Some(Command::Set(change)) = parameter.typical_command() {
-                let applied = settings.apply(change);
+            if let Some(Command::Set(_)) = parameter.typical_command() {
+                let applied = writes.add(parameter, parameter.default.unwrap_or_default());
                 debug_assert_eq!(applied, Ok(()), "{}", parameter.name);
             }
         }
-        settings
+        writes.settings
     }
 
     /// The protected parameters that differ between two snapshots.

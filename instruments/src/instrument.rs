@@ -12,6 +12,7 @@ use modbus_server::{
 };
 
 use crate::family::Device;
+use crate::layout::AreaSizes;
 
 const SERIAL_NUMBER_OBJECT: u8 = Identification::FIRST_PRIVATE;
 
@@ -23,6 +24,8 @@ pub struct Options {
     pub identity: Identity,
     /// The order of the words of a 32-bit Modbus value, where the instrument leaves it open.
     pub word_order: WordOrder,
+    /// The sizes of its images, where the instrument leaves them open.
+    pub areas: AreaSizes,
 }
 
 impl Options {
@@ -31,6 +34,7 @@ impl Options {
         Self {
             identity,
             word_order: WordOrder::default(),
+            areas: AreaSizes::default(),
         }
     }
 }

@@ -24,6 +24,40 @@ impl Layout {
     pub const CONFIGURATION_INSTANCE: u32 = 1;
 }
 
+/// The size of an image whose size the user chooses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AreaSize(u16);
+
+impl AreaSize {
+    /// 128 bytes, which is the factory size.
+    pub const LARGEST: Self = Self(128);
+
+    /// An area of 32, 64, 96 or 128 bytes.
+    pub fn new(bytes: u16) -> Option<Self> {
+        matches!(bytes, 32 | 64 | 96 | 128).then_some(Self(bytes))
+    }
+
+    /// Its bytes.
+    pub const fn bytes(self) -> u16 {
+        self.0
+    }
+}
+
+impl Default for AreaSize {
+    fn default() -> Self {
+        Self::LARGEST
+    }
+}
+
+/// The sizes of both images, for a profile that [has areas](crate::Profile::has_areas).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct AreaSizes {
+    /// What the PLC receives.
+    pub input: AreaSize,
+    /// What the PLC sends.
+    pub output: AreaSize,
+}
+
 /// One assembly and what is in it.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -32,6 +66,15 @@ pub struct Image {
     pub assembly: Assembly,
     /// Its fields by rising offset. Bytes between them are unused.
     pub fields: &'static [Field],
+}
+
+impl Image {
+    pub(crate) fn cut_to(mut self, size: AreaSize) -> Self {
+        self.assembly.size = size.bytes();
+        let fits = |field: &Field| field.offset + field.size() <= size.bytes();
+        (self.fields, _) = self.fields.split_at(self.fields.partition_point(fits));
+        self
+    }
 }
 
 /// A little-endian value in an image.

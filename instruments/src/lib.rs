@@ -6,6 +6,7 @@
 
 mod alibi;
 mod dad143;
+mod dat700;
 mod dictionary;
 mod eds;
 mod family;
@@ -16,6 +17,7 @@ mod profile;
 mod reference;
 pub mod service;
 mod status;
+mod writes;
 
 pub use alibi::{
     Alibi, AlibiError, AlibiLink, AlibiListener, AlibiRecord, AlibiRequest, AlibiResult, AlibiSize,
@@ -24,7 +26,8 @@ pub use alibi::{
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
 pub use eds::EDS_REVISION;
 pub use instrument::{Instrument, Options, Registers};
-pub use layout::{Field, Image, Layout};
+pub use layout::{AreaSize, AreaSizes, Field, Image, Layout};
 pub use link::{Request, ScaleLink, all_scales, execute};
 pub use profile::Profile;
 pub use status::StatusCode;
+pub use writes::Writes;

@@ -1,6 +1,6 @@
 //! How a profile reaches the scale, which another thread owns.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::{fmt, iter};
 
 use smallvec::SmallVec;
@@ -36,8 +36,39 @@ pub fn all_scales(first: &Arc<dyn ScaleLink>) -> Vec<Arc<dyn ScaleLink>> {
     iter::once(Arc::clone(first)).chain(further).collect()
 }
 
-/// The commands of one request. One output image holds at most two, which need no allocation.
+/// The commands of one request. Two need no allocation; the cyclic thread takes room for more
+/// from a [`BatchPool`].
 pub(crate) type Batch = SmallVec<[Command; 2]>;
+
+/// Long batches for the cyclic thread, which come back when their requests are finished.
+pub(crate) struct BatchPool([Mutex<Option<Batch>>; Self::BATCHES]);
+
+impl BatchPool {
+    const BATCHES: usize = 16;
+
+    pub(crate) fn new(commands: usize) -> Self {
+        let batch = |_| Mutex::new(Some(Batch::with_capacity(commands)));
+        Self(std::array::from_fn(batch))
+    }
+
+    /// An empty batch, unless all are under way. It passes over a place that is locked.
+    pub(crate) fn take(&self) -> Option<Batch> {
+        self.0
+            .iter()
+            .find_map(|place| place.try_lock().ok()?.take())
+    }
+
+    /// There is an empty place for each batch that is out, but another thread may be looking at it.
+    fn put_back(&self, mut batch: Batch) {
+        batch.clear();
+        let places = || self.0.iter();
+        let free = places().filter_map(|place| place.try_lock().ok());
+        let waited_for = places().filter_map(|place| place.lock().ok());
+        if let Some(mut place) = free.chain(waited_for).find(|place| place.is_none()) {
+            *place = Some(batch);
+        }
+    }
+}
 
 /// Takes a result on the thread of the scale's owner.
 pub(crate) trait Listener: Send + Sync {
@@ -48,6 +79,8 @@ pub(crate) enum Reply {
     Nobody,
     Task(oneshot::Sender<Result<(), Refusal>>),
     Listener(Arc<dyn Listener>),
+    /// Nobody wants the result, but the batch is borrowed.
+    Pool(Arc<BatchPool>),
 }
 
 /// A batch of commands on its way to the scale.
@@ -75,6 +108,7 @@ impl Request {
             // A client that has left no longer wants it.
             Reply::Task(sender) => drop(sender.send(result)),
             Reply::Listener(listener) => listener.finished(result),
+            Reply::Pool(pool) => pool.put_back(self.commands),
         }
     }
 }

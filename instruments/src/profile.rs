@@ -1,5 +1,6 @@
 //! The instruments that a node can stand in for.
 
+use std::fmt;
 use std::sync::Arc;
 
 use enip::Limits;
@@ -8,10 +9,11 @@ use weigh_engine::{FilterTable, SampleRate, Snapshot};
 
 use crate::alibi::AlibiSize;
 use crate::dad143;
+use crate::dat700;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
 use crate::instrument::{Instrument, Options};
-use crate::layout::Layout;
+use crate::layout::{AreaSizes, Layout};
 use crate::link::ScaleLink;
 use crate::service::{Host, Session};
 
@@ -38,15 +40,21 @@ pub enum Profile {
     /// The DAD 143.x weighing indicator.
     #[default]
     Dad143,
+    /// The DAT 700 weighing indicator, with the registers of its serial type DAT1400.
+    Dat700,
+    /// The DAT 700 with the registers of its serial type DAT11.
+    Dat700Dat11,
 }
 
 impl Profile {
     /// Every profile.
-    pub const ALL: &[Self] = &[Self::Dad143];
+    pub const ALL: &[Self] = &[Self::Dad143, Self::Dat700, Self::Dat700Dat11];
 
     fn description(self) -> &'static Description {
         match self {
             Self::Dad143 => &dad143::DESCRIPTION,
+            Self::Dat700 => &dat700::DAT1400,
+            Self::Dat700Dat11 => &dat700::DAT11,
         }
     }
 
@@ -85,17 +93,57 @@ impl Profile {
         self.description().filters
     }
 
-    /// Its process images, field by field.
+    /// Its process images at their factory sizes, field by field.
     pub fn layout(self) -> &'static Layout {
         self.description().layout
     }
 
-    /// The electronic data sheet of a node with this identity and these limits. It is ASCII, and
-    /// depends on nothing else.
+    /// Where its Modbus map has the weights, by wire address, as a clause.
+    pub fn modbus_weights(self) -> &'static str {
+        match self {
+            Self::Dat700 => "register 0 is the status, and 1 and 3 are gross and net as DINT",
+            Self::Dat700Dat11 => "register 0 is the status, and 2 and 4 are gross and net as DINT",
+            _ => "registers 0, 2 and 4 are gross, net and tare as REAL",
+        }
+    }
+
+    /// Whether the user chooses the sizes of its images.
+    pub fn has_areas(self) -> bool {
+        matches!(self, Self::Dat700 | Self::Dat700Dat11)
+    }
+
+    /// Its process images at these sizes, if it has areas.
+    pub fn sized_layout(self, areas: AreaSizes) -> Layout {
+        let mut layout = *self.layout();
+        if self.has_areas() {
+            layout.input = layout.input.cut_to(areas.input);
+            layout.output = layout.output.cut_to(areas.output);
+        }
+        layout
+    }
+
+    /// Writes the Markdown tables of its reference page.
+    ///
+    /// # Errors
+    /// That of `page`.
+    pub fn write_reference(self, page: &mut impl fmt::Write) -> fmt::Result {
+        match self {
+            Self::Dat700 | Self::Dat700Dat11 => dat700::write_reference(page),
+            _ => self.dictionary().write_reference(page),
+        }
+    }
+
+    /// [`sized_eds`](Self::sized_eds) at the factory sizes.
     pub fn eds(self, identity: &Identity, limits: &Limits) -> String {
+        self.sized_eds(identity, limits, AreaSizes::default())
+    }
+
+    /// The electronic data sheet of a node with this identity, these limits and these areas. It is
+    /// ASCII, and depends on nothing else.
+    pub fn sized_eds(self, identity: &Identity, limits: &Limits, areas: AreaSizes) -> String {
         let eds = Eds {
             profile: self.name(),
-            layout: self.layout(),
+            layout: &self.sized_layout(areas),
             dictionary: self.dictionary(),
             identity,
             limits,

@@ -76,6 +76,8 @@ pub enum Adjustment {
     /// Makes calibration zero the signal of this load, on the line from 0 mV/V at the slope of
     /// the heaviest point. Give it after [`Cells`](Self::Cells).
     DeadLoad(Counts),
+    /// The decimal point has moved, and every weight has this many more digits. The loads follow.
+    ShiftDigits(i8),
 }
 
 /// An order to a scale.
@@ -159,6 +161,15 @@ impl Command {
             _ => None,
         });
         Duration::from_millis(waits.max().unwrap_or_default().into())
+    }
+
+    /// The group that saves what it changes, if that is a setting.
+    pub fn group(&self) -> Option<Group> {
+        match self {
+            Self::Set(change) => Some(change.group()),
+            Self::Adjust(_) => Some(Group::Calibration),
+            _ => None,
+        }
     }
 
     /// Whether the command needs an unlock and an open seal.

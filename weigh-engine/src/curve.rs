@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::command::Refusal;
-use crate::number::real;
+use crate::number::{nearest, real, saturate};
 use crate::units::{Counts, Signal, Weight};
 
 const MAX_POINTS: usize = 5;
@@ -152,6 +152,18 @@ impl Curve {
         }
     }
 
+    /// Multiplies every weight by `factor`. A point whose new load is no whole number of six digits
+    /// moves along its line from zero to the nearest that is.
+    pub(crate) fn scale_loads(&mut self, factor: f64) {
+        let further = self.further.iter_mut().flatten();
+        for point in std::iter::once(&mut self.first).chain(further) {
+            let exact = f64::from(point.load.0) * factor;
+            point.load = Counts(saturate(nearest(exact))).clamp(Counts(1), Counts::MAX_SETTING);
+            let span = real(point.span.pv_per_v()) * f64::from(point.load.0) / exact;
+            point.span = Signal::from(nearest(span));
+        }
+    }
+
     pub(crate) fn is_monotonic(&self) -> bool {
         let mut previous = (0, Counts(0));
         self.points().all(|point| {
@@ -224,6 +236,16 @@ mod tests {
         let curve = curve(0.5, &[(1.0, 1000), (2.0, 3000)]).unwrap();
         let weights = [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0].map(|signal| weigh(&curve, signal));
         assert_eq!(weights, [-500, 0, 500, 1000, 2000, 3000, 4000]);
+    }
+
+    #[test]
+    fn scaled_loads_keep_the_line_where_they_round_or_overflow() {
+        for (factor, at_2_mv) in [(0.01, 25), (10.0, 24_980), (1000.0, 2_498_000)] {
+            let mut curve = curve(0.0, &[(1.0, 1249)]).unwrap();
+            curve.scale_loads(factor);
+            assert!(curve.is_monotonic());
+            assert_eq!(weigh(&curve, 2.0), at_2_mv);
+        }
     }
 
     #[test]

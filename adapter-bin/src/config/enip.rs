@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use enip::Limits;
+use instruments::{AreaSize, AreaSizes};
 use serde::Deserialize;
 
 /// A number from `MIN` to `MAX`.
@@ -26,6 +27,20 @@ impl<const MIN: u32, const MAX: u32> TryFrom<i64> for Bounded<MIN, MAX> {
 /// With the sockets of Modbus and HTTP, this many sessions fit the usual 1024 file descriptors.
 type Count = Bounded<1, 256>;
 
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "i64")]
+struct AreaBytes(AreaSize);
+
+impl TryFrom<i64> for AreaBytes {
+    type Error = String;
+
+    fn try_from(bytes: i64) -> Result<Self, String> {
+        let size = u16::try_from(bytes).ok().and_then(AreaSize::new);
+        size.map(Self)
+            .ok_or_else(|| format!("{bytes} is no area size, expected 32, 64, 96 or 128"))
+    }
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct EnipConfig {
@@ -37,6 +52,8 @@ pub(crate) struct EnipConfig {
     min_rpi_us: Option<Bounded<250, 100_000>>,
     max_rpi_us: Option<Bounded<100_000, 10_000_000>>,
     max_packets_per_second: Option<Bounded<100, 1_000_000>>,
+    input_bytes: Option<AreaBytes>,
+    output_bytes: Option<AreaBytes>,
 }
 
 impl Default for EnipConfig {
@@ -50,11 +67,21 @@ impl Default for EnipConfig {
             min_rpi_us: None,
             max_rpi_us: None,
             max_packets_per_second: None,
+            input_bytes: None,
+            output_bytes: None,
         }
     }
 }
 
 impl EnipConfig {
+    pub(crate) fn areas(&self) -> AreaSizes {
+        let size = |key: Option<AreaBytes>| key.map(|it| it.0).unwrap_or_default();
+        AreaSizes {
+            input: size(self.input_bytes),
+            output: size(self.output_bytes),
+        }
+    }
+
     pub(crate) fn limits(&self) -> Limits {
         let count = |key: Option<Count>, default| key.map_or(default, |it| it.0 as usize);
         let micros = |value: u32| Duration::from_micros(value.into());

@@ -93,6 +93,12 @@ impl Config {
         config.service.listen = flags.service.or(config.service.listen);
         config.service.serial = flags.serial.or(config.service.serial);
         config.http.listen = flags.http.unwrap_or(config.http.listen);
+        let profile = config.profile.0;
+        anyhow::ensure!(
+            profile.has_areas() || config.enip.areas() == instruments::AreaSizes::default(),
+            "profile {} has images of fixed sizes; remove enip.input_bytes and enip.output_bytes",
+            profile.name()
+        );
         Ok(config)
     }
 
@@ -104,6 +110,7 @@ impl Config {
     pub(crate) fn options(&self, identity: &::enip::cip::Identity) -> instruments::Options {
         let mut options = instruments::Options::new(identity.clone());
         options.word_order = self.modbus.word_order.into();
+        options.areas = self.enip.areas();
         options
     }
 

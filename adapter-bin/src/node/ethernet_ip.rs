@@ -45,7 +45,10 @@ pub(super) async fn start(
     if let Some(parameters) = instrument.parameters() {
         router.register(CommandObject::new(parameters))?;
     }
-    let eds = config.profile.0.eds(identity, &config.enip.limits());
+    let eds = config
+        .profile
+        .0
+        .sized_eds(identity, &config.enip.limits(), config.enip.areas());
     router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     let (timing, scale) = (config.realtime, Arc::clone(scale));

@@ -101,6 +101,7 @@ async fn serve(
     let modbus_clients = Roster::default();
     let api = web::Api {
         profile: config.profile.0,
+        areas: config.enip.areas(),
         source: config.source_names(),
         listeners: web::Listeners {
             enip: adapter.local_addr(),

@@ -1,28 +1,29 @@
 //! `--set LETTERS=VALUE`.
 
 use anyhow::{Context, anyhow, bail};
-use instruments::{Profile, StatusCode};
+use instruments::{Parameter, Profile, StatusCode, Writes};
 use weigh_engine::{
     Adjustment, Command, Memory, Origin, Refusal, SampleRate, Scale, ScaleConfig, Time,
 };
 
 pub(super) struct Setting<'a> {
     typed: &'a str,
+    parameter: &'static Parameter,
+    value: i32,
     command: Command,
 }
 
 pub(super) fn parse(profile: Profile, typed: &[String]) -> anyhow::Result<Vec<Setting<'_>>> {
-    let settings = typed.iter().map(|typed| {
-        let command = command(profile, typed).with_context(|| format!("--set {typed}"))?;
-        Ok(Setting { typed, command })
-    });
+    let settings = typed
+        .iter()
+        .map(|typed| setting(profile, typed).with_context(|| format!("--set {typed}")));
     let mut settings = settings.collect::<anyhow::Result<Vec<_>>>()?;
     // A change of the calibration clears the tare, and decides which tares are allowed.
     settings.sort_by_key(|setting| matches!(setting.command, Command::PresetTare(_)));
     Ok(settings)
 }
 
-fn command(profile: Profile, typed: &str) -> anyhow::Result<Command> {
+fn setting(profile: Profile, typed: &str) -> anyhow::Result<Setting<'_>> {
     let (letters, value) = typed
         .split_once('=')
         .context("write the command letters, = and a value, such as FL=3")?;
@@ -42,7 +43,12 @@ fn command(profile: Profile, typed: &str) -> anyhow::Result<Command> {
         (
             Ok(Some(command @ (Command::Set(_) | Command::Adjust(_) | Command::PresetTare(_)))),
             _,
-        ) => Ok(command),
+        ) => Ok(Setting {
+            typed,
+            parameter,
+            value,
+            command,
+        }),
         (Ok(_), _) => bail!("{name} is not a setting; a replay needs no unlocking or saving"),
         (Err(StatusCode::OutOfRange), Some(range)) if !range.contains(&value) => {
             bail!("{name} must be {} to {}", range.start(), range.end())
@@ -78,7 +84,12 @@ pub(super) fn scale_with(
 fn configure(config: &ScaleConfig, settings: &[Setting<'_>]) -> Result<Scale, Refusal> {
     let memory = Memory::new(&config.factory);
     let mut commands = vec![Command::Unlock(memory.access_code)];
-    commands.extend(settings.iter().map(|setting| setting.command));
+    let mut writes = Writes::new(&config.factory);
+    for setting in settings {
+        let added = writes.add(setting.parameter, setting.value);
+        added.or(Err(Refusal::OutOfRange))?;
+    }
+    commands.extend(writes.commands());
     let mut scale = Scale::new(*config, memory);
     scale.execute(Origin::Local, &commands, Time::ZERO)?;
     // A non-volatile tare waits for a store, which a replay does not have.

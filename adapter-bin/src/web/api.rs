@@ -25,6 +25,7 @@ use crate::store::Directory;
 /// The parts of a node that the API shows.
 pub(crate) struct Api {
     pub(crate) profile: Profile,
+    pub(crate) areas: instruments::AreaSizes,
     pub(crate) source: String,
     pub(crate) listeners: Listeners,
     pub(crate) scale: Scale,

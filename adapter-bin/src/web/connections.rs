@@ -15,7 +15,10 @@ use super::parameters::type_name;
 
 pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
     let enip = api.connections.diagnostics();
-    let (layout, images) = (api.profile.layout(), &**api.connections.image());
+    let (layout, images) = (
+        api.profile.sized_layout(api.areas),
+        &**api.connections.image(),
+    );
     let clients = api.modbus.clients().into_iter();
     let clients = clients.map(|client| json!({"peer": client.ip().to_canonical()}));
     Json(json!({

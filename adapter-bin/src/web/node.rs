@@ -26,7 +26,7 @@ pub(crate) struct Listeners {
 
 pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
     let (identity, limits) = (api.connections.identity(), api.connections.limits());
-    let layout = api.profile.layout();
+    let layout = api.profile.sized_layout(api.areas);
     let assembly =
         |image: Image| json!({"instance": image.assembly.instance, "size": image.assembly.size});
     Json(json!({
@@ -58,9 +58,11 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
 }
 
 pub(super) async fn eds(State(api): State<Arc<Api>>) -> Response {
-    let eds = api
-        .profile
-        .eds(api.connections.identity(), &api.connections.limits());
+    let eds = api.profile.sized_eds(
+        api.connections.identity(),
+        &api.connections.limits(),
+        api.areas,
+    );
     api.download(".eds", "text/plain", eds)
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{ConnectInfo, State};
-use instruments::{Access, DataType, Dictionary, Parameter};
+use instruments::{Access, DataType, Dictionary, Parameter, Writes};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use weigh_engine::settings::Group;
@@ -73,7 +73,7 @@ pub(super) async fn put(
 ) -> Result<Json<Value>, ApiError> {
     let batch: Batch = parse_body(&body)?;
     let commands = batch
-        .commands(&entries(api.profile.dictionary()))
+        .commands(&entries(api.profile.dictionary()), &api.scale.snapshot())
         .map_err(ApiError::bad_request)?;
     api.execute(peer, batch.access_code, &commands).await?;
     Ok(get(State(api)).await)
@@ -94,7 +94,7 @@ pub(super) fn ensure_allowed(api: &Api, commands: &[Command]) -> Result<(), ApiE
             && let Ok(value) = parameter.read(&after, identity)
             && parameter.read(&before, identity) != Ok(value)
         {
-            command(parameter, &value.into()).map_err(ApiError::bad_request)?;
+            number(parameter, &value.into()).map_err(ApiError::bad_request)?;
         }
     }
     Ok(())
@@ -192,7 +192,7 @@ fn kind(parameter: &Parameter) -> Kind {
 
 impl Batch {
     /// In the order of the table, since a JSON object has none.
-    fn commands(&self, entries: &[Entry]) -> Result<Vec<Command>, String> {
+    fn commands(&self, entries: &[Entry], scale: &Snapshot) -> Result<Vec<Command>, String> {
         let mut chosen = BTreeMap::new();
         for (name, value) in &self.values {
             let mut found = entries
@@ -210,7 +210,7 @@ impl Batch {
                 ));
             }
             if chosen
-                .insert(position, (parameter.group(), command(parameter, value)?))
+                .insert(position, (*parameter, number(parameter, value)?))
                 .is_some()
             {
                 return Err(format!(
@@ -219,17 +219,25 @@ impl Batch {
                 ));
             }
         }
-        let is_written = |group: &Group| chosen.values().any(|(own, _)| *own == Some(*group));
+        let mut writes = Writes::new(&scale.settings);
+        for (parameter, number) in chosen.into_values() {
+            writes.add(parameter, number).map_err(|status| {
+                let (name, help) = (parameter.name(), parameter.help());
+                format!("{name} cannot be {number}: {status}; its help says: {help}")
+            })?;
+        }
+        let writes = writes.commands().iter().copied();
+        let is_written = |group: &Group| writes.clone().any(|it| it.group() == Some(*group));
         let saves = GROUPS
             .into_iter()
             .map(|(group, _)| group)
             .filter(|group| self.save && is_written(group));
-        let writes = chosen.values().filter_map(|(_, command)| *command);
-        Ok(writes.chain(saves.map(Command::Save)).collect())
+        Ok(writes.clone().chain(saves.map(Command::Save)).collect())
     }
 }
 
-fn command(parameter: &Parameter, value: &Value) -> Result<Option<Command>, String> {
+/// The value as a number that the parameter takes.
+fn number(parameter: &Parameter, value: &Value) -> Result<i32, String> {
     let name = format!("{} {}", parameter.name(), parameter.letters());
     let name = name.trim_end();
     if parameter.access() == Access::ReadOnly {
@@ -243,6 +251,7 @@ fn command(parameter: &Parameter, value: &Value) -> Result<Option<Command>, Stri
         number.map_err(|_| format!("{name} cannot be {value}; give a whole number of 32 bits"))?;
     parameter
         .command(number)
+        .map(|_| number)
         .map_err(|status| match parameter.range() {
             Some(range) if !range.contains(&number) => {
                 format!(

@@ -12,6 +12,13 @@ const LIGHTEST_LOAD_DIVISOR: i64 = 100;
 const LEAST_SPAN: Signal = Signal::from_nv_per_v(100);
 const LEAST_SPAN_PER_COUNT: Signal = Signal::from_nv_per_v(1);
 
+impl Calibration {
+    /// The curve that a step would leave; `None` if it needs the signal or is refused.
+    pub fn after(&self, adjustment: Adjustment) -> Option<Curve> {
+        adjusted(self, adjustment, || Err(Refusal::NotStable)).ok()
+    }
+}
+
 /// `capture` gives the present signal, if it is stable.
 pub(super) fn adjusted(
     calibration: &Calibration,
@@ -49,6 +56,7 @@ pub(super) fn adjusted(
             curve.set_span(Point { span, load });
         }
         Adjustment::DeadLoad(load) => curve.set_zero(span_of(load, curve.top())),
+        Adjustment::ShiftDigits(digits) => curve.scale_loads(10_f64.powi(digits.into())),
     }
     if !curve.is_monotonic() {
         return Err(Refusal::OutOfRange);

@@ -10,7 +10,7 @@ use crate::command::Refusal;
 /// The number of an instrument's own settings in the setup group.
 pub const SETUP_SLOTS: usize = 48;
 /// The number of an instrument's own settings in the calibration group.
-pub const CALIBRATION_SLOTS: usize = 16;
+pub const CALIBRATION_SLOTS: usize = 24;
 
 /// An instrument's own settings, such as its baud rate. They are saved, restored, protected and
 /// reset with their group. The instrument gives each slot its meaning and checks its range.
