@@ -1,6 +1,7 @@
 //! The triggered average: wait for the package to ring out, then average it.
 
 use crate::number::Mean;
+use crate::retrigger::Retrigger;
 use crate::settings::Setup;
 use crate::units::{Counts, Time, Weight};
 
@@ -22,6 +23,20 @@ struct Cycle {
     starts: Time,
     ends: Time,
     mean: Mean,
+    /// If there is one, it decides the result and the end instead.
+    retrigger: Option<Retrigger>,
+}
+
+impl Cycle {
+    fn observe(&mut self, net: Weight, setup: &Setup, now: Time) -> Option<Weight> {
+        if let Some(retrigger) = &mut self.retrigger {
+            return retrigger.observe(net, setup, now);
+        }
+        if now <= self.ends || self.mean.count() == 0 {
+            self.mean.add(net.counts());
+        }
+        (now >= self.ends).then(|| Weight::from_counts(self.mean.value()))
+    }
 }
 
 #[derive(Debug, Default)]
@@ -46,6 +61,7 @@ impl Checkweigher {
             starts,
             ends,
             mean: Mean::default(),
+            retrigger: (setup.retrigger_time_ms > 0).then(|| Retrigger::new(starts)),
         });
         self.average = Average::Pending;
         self.triggered = Some(now);
@@ -72,14 +88,9 @@ impl Checkweigher {
         }
         self.armed = !is_above;
 
-        let Some(cycle) = self.cycle.as_mut().filter(|cycle| now >= cycle.starts) else {
-            return;
-        };
-        if now <= cycle.ends || cycle.mean.count() == 0 {
-            cycle.mean.add(net.counts());
-        }
-        if now >= cycle.ends {
-            self.average = Average::Ready(round(Weight::from_counts(cycle.mean.value())));
+        let cycle = self.cycle.as_mut().filter(|cycle| now >= cycle.starts);
+        if let Some(mean) = cycle.and_then(|cycle| cycle.observe(net, setup, now)) {
+            self.average = Average::Ready(round(mean));
             self.cycle = None;
         }
     }

@@ -86,6 +86,10 @@ pub enum Adjustment {
 pub enum Command {
     /// Makes the present load read zero.
     Zero,
+    /// As [`Zero`](Self::Zero), with the mean load over the past
+    /// [`auto_tare_time_ms`](crate::settings::Setup::auto_tare_time_ms). Until there has been a
+    /// signal for that long, it is [`Refusal::NotStable`].
+    AveragedZero,
     /// Returns to calibration zero.
     ResetZero,
     /// Takes the gross weight as the tare.

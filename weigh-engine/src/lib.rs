@@ -45,6 +45,8 @@ mod number;
 mod outputs;
 mod ranges;
 mod reading;
+mod recent;
+mod retrigger;
 mod sample;
 mod scale;
 pub mod settings;

@@ -50,6 +50,11 @@ impl Mean {
         self.count += 1;
     }
 
+    pub(crate) fn join(&mut self, other: Self) {
+        self.sum += other.sum;
+        self.count += other.count;
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.count
     }

@@ -44,7 +44,7 @@ impl Zero {
             Counts(0) => share(calibration.initial_zero_percent, calibration),
             range => range.into(),
         };
-        (load.abs() <= limit).then_some(Self {
+        (limit > Weight::ZERO && load.abs() <= limit).then_some(Self {
             offset: load,
             is_set: true,
         })

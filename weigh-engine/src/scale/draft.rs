@@ -93,13 +93,18 @@ impl<'a> Drafter<'a> {
     fn add(&mut self, command: Command) -> Result<(), Refusal> {
         let calibration = self.draft.settings.calibration;
         match command {
-            Command::Zero => {
+            Command::Zero | Command::AveragedZero => {
                 self.require_valid()?;
                 // A zero that is forbidden outright should say so even in motion.
                 if is_zeroing_allowed(&calibration) {
                     self.require_stable()?;
                 }
-                self.draft.zero = Some(Zero::at(self.load(), &calibration)?);
+                let load = if command == Command::Zero {
+                    self.load()
+                } else {
+                    self.mean_load()?
+                };
+                self.draft.zero = Some(Zero::at(load, &calibration)?);
                 self.draft.presses.press(Key::Zero);
             }
             Command::ResetZero => self.draft.zero = Some(Zero::default()),
@@ -163,6 +168,19 @@ impl<'a> Drafter<'a> {
 
     fn load(&self) -> Weight {
         self.scale.load(&self.draft.settings)
+    }
+
+    fn mean_load(&self) -> Result<Weight, Refusal> {
+        let length_ms = self.draft.settings.setup.auto_tare_time_ms;
+        if length_ms == 0 {
+            return Ok(self.load());
+        }
+        let signal = self.scale.process.recent.mean(length_ms, self.now);
+        Ok(self
+            .draft
+            .settings
+            .calibration
+            .weigh(signal.ok_or(Refusal::NotStable)?))
     }
 
     fn zero(&self) -> Zero {

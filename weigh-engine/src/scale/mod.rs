@@ -22,6 +22,7 @@ use crate::memory::Memory;
 use crate::outputs::Forced;
 use crate::ranges::ActiveRange;
 use crate::reading::{Lines, Reading, Snapshot, Start};
+use crate::recent::RecentMean;
 use crate::sample::{Fault, Sample, SampleRate};
 use crate::settings::Settings;
 use crate::spikes::SpikeWindow;
@@ -96,6 +97,7 @@ struct Process {
     waiting_input: Option<inputs::WaitingInput>,
     checkweigher: Checkweigher,
     auto_tare: AutoTare,
+    recent: RecentMean,
     comparators: Comparators,
     forced: Forced,
     analog: AnalogStage,

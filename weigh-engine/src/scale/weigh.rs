@@ -3,6 +3,7 @@
 use super::Scale;
 use crate::ranges::{ActiveRange, Indication};
 use crate::reading::{Lines, Reading};
+use crate::recent::RecentMean;
 use crate::sample::Fault;
 use crate::settings::Settings;
 use crate::tare::{Tare, TareKind};
@@ -31,6 +32,7 @@ impl Scale {
         if self.fault(&self.settings).is_some() {
             self.process.last_output = None;
             self.process.checkweigher.abort();
+            self.process.recent = RecentMean::default();
             self.process.auto_tare.reset();
             self.process.waiting_input = None;
         } else {
@@ -38,6 +40,10 @@ impl Scale {
                 self.settle(load, now);
             }
             self.process.last_output = Some(now);
+            let length_ms = self.settings.setup.auto_tare_time_ms;
+            self.process
+                .recent
+                .observe(self.front_end.filtered, length_ms, now);
             self.check_weigh(load - self.zero.offset, now);
         }
         self.show_load(load, stable, now);

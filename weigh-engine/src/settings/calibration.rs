@@ -12,7 +12,7 @@ use crate::units::{Counts, Signal, Weight};
 /// The scale intervals of OIML R 76 (4.2.2.1), and two more for the upper ranges of the coarsest.
 const STEPS: [i32; 11] = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000];
 const MAX_FIRST_STEP: Counts = Counts(500);
-const MAX_DECIMALS: u8 = 5;
+const MAX_DECIMALS: u8 = 6;
 const MAX_PERCENT: u8 = 100;
 /// In 0.000 01 m/s². Every place on earth lies well inside.
 const GRAVITIES: RangeInclusive<u32> = 970_000..=990_000;
@@ -56,7 +56,7 @@ settings_group! {
         Min => min: Counts = Counts(-10_009),
         /// The step of the first range: 1, 2 or 5 times a power of ten, up to 500.
         Step => step: Counts = Counts(1),
-        /// The digits after the decimal point, up to 5.
+        /// The digits after the decimal point, up to 6.
         Decimals => decimals: u8 = 0,
         /// The unit of weight, if one is shown.
         Unit => unit: Option<Unit> = None,

@@ -60,6 +60,7 @@ pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
 pub use unit::Unit;
 
 use crate::command::Refusal;
+use crate::units::Counts;
 
 /// The number of logic inputs.
 pub const INPUT_COUNT: usize = 4;
@@ -96,6 +97,16 @@ pub enum Change {
     SetpointDelayMs(u32),
     /// [`Setpoint::min_on_ms`] of every setpoint.
     SetpointMinOnMs(u32),
+    /// The hysteresis of a logic output, whose sign also sets the polarity: a negative one has
+    /// the output on until the setpoint is reached.
+    SignedHysteresis(usize, Counts),
+    /// Both rules of taring at once.
+    TareMode {
+        /// [`Calibration::positive_tare_only`].
+        positive_only: bool,
+        /// [`Calibration::keep_preset_tare`].
+        keep_preset: bool,
+    },
     /// A setting of the analog output.
     Analog(AnalogChange),
     /// A slot of [`Instrument::setup`], and its value.
@@ -108,11 +119,14 @@ impl Change {
     /// The group that saves this setting.
     pub fn group(&self) -> Group {
         match self {
-            Self::Calibration(_) | Self::InstrumentCalibration(..) => Group::Calibration,
-            Self::Setup(_) | Self::Input(..) | Self::InstrumentSetup(..) => Group::Setup,
-            Self::Setpoint(..) | Self::SetpointDelayMs(_) | Self::SetpointMinOnMs(_) => {
-                Group::Setpoints
+            Self::Calibration(_) | Self::TareMode { .. } | Self::InstrumentCalibration(..) => {
+                Group::Calibration
             }
+            Self::Setup(_) | Self::Input(..) | Self::InstrumentSetup(..) => Group::Setup,
+            Self::Setpoint(..)
+            | Self::SignedHysteresis(..)
+            | Self::SetpointDelayMs(_)
+            | Self::SetpointMinOnMs(_) => Group::Setpoints,
             Self::Analog(_) => Group::Analog,
         }
     }
@@ -182,6 +196,18 @@ impl Settings {
                 for setpoint in &mut self.setpoints {
                     setpoint.min_on_ms = min_on_ms;
                 }
+            }
+            Change::SignedHysteresis(output, hysteresis) => {
+                let setpoint = self.setpoints.get_mut(output).ok_or(Refusal::OutOfRange)?;
+                setpoint.hysteresis = hysteresis;
+                setpoint.on_when_reached = hysteresis >= Counts(0);
+            }
+            Change::TareMode {
+                positive_only,
+                keep_preset,
+            } => {
+                self.calibration.positive_tare_only = positive_only;
+                self.calibration.keep_preset_tare = keep_preset;
             }
             Change::Analog(change) => self.analog.apply(change),
             Change::InstrumentSetup(slot, value) => self.instrument.setup.set(slot, value)?,

@@ -107,7 +107,7 @@ settings_group! {
         Averaging => averaging: u8 = 0,
         /// A weight is stable while it stays within plus or minus this much.
         MotionRange => motion_range: Counts = Counts(1),
-        /// The time in milliseconds over which stability is judged.
+        /// The time in milliseconds over which stability is judged; with 0, from value to value.
         MotionTimeMs => motion_time_ms: u32 = 1000,
         /// A net weight that rises above this starts the checkweigher; 999 999 turns that off.
         TriggerLevel => trigger_level: Counts = Counts::MAX_SETTING,
@@ -117,6 +117,16 @@ settings_group! {
         StartDelayMs => start_delay_ms: u32 = 0,
         /// The averaging time in milliseconds; 0 turns the checkweigher off.
         MeasuringTimeMs => measuring_time_ms: u32 = 0,
+        /// Re-triggering averages for this many milliseconds, counted from the last time that it
+        /// started over, in place of the measuring time; 0 turns it off.
+        RetriggerTimeMs => retrigger_time_ms: u32 = 0,
+        /// A short-time average further than this from the cycle's average starts that over.
+        RetriggerWindow => retrigger_window: Counts = Counts(65_535),
+        /// A net weight more than this below an average that has lasted for the measuring time
+        /// ends re-triggering with that average; 0 turns that off.
+        RetriggerStop => retrigger_stop: Counts = Counts(65_535),
+        /// The length of a short-time average in milliseconds; with 0 each value is one.
+        ShortAverageMs => short_average_ms: u32 = 50,
         /// A net weight within plus or minus this much is tared automatically; 0 turns that off.
         AutoTareWindow => auto_tare_window: Counts = Counts(0),
         /// The averaging time of automatic taring in milliseconds; 0 turns it off.
@@ -144,9 +154,14 @@ impl Setup {
         self.filter_kind.is_in_range()
             && self.filter_level <= MAX_LEVEL
             && self.averaging <= MAX_AVERAGING
-            && self.motion_time_ms > 0
-            && [self.motion_range, self.trigger_level, self.auto_tare_window]
-                .iter()
-                .all(|weight| weights.contains(weight))
+            && [
+                self.motion_range,
+                self.trigger_level,
+                self.auto_tare_window,
+                self.retrigger_window,
+                self.retrigger_stop,
+            ]
+            .iter()
+            .all(|weight| weights.contains(weight))
     }
 }

@@ -100,7 +100,7 @@ fn an_unlock_allows_its_origin_one_write_for_ten_minutes() {
     );
     rig.run(Command::ResetTare).unwrap();
     assert_eq!(
-        rig.run(Command::Set(Cal(C::Decimals(6)))),
+        rig.run(Command::Set(Cal(C::Decimals(7)))),
         Err(Refusal::OutOfRange)
     );
     rig.wait(599_999);

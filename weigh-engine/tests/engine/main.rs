@@ -14,6 +14,7 @@ mod linearisation;
 mod outputs;
 mod properties;
 mod ranges;
+mod retrigger;
 mod rig;
 mod storage;
 mod switching;

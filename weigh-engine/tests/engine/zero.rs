@@ -92,3 +92,38 @@ fn tracking_takes_drift_but_no_standing_load_or_filling() {
     rig.run(Command::Tare).unwrap();
     assert_eq!(rig.vary(20_000, |seconds| 20.0 + drift(seconds)).net.0, 4);
 }
+
+#[test]
+fn an_averaged_zero_takes_the_mean_of_the_past_tare_time() {
+    let mut rig = Rig::new(&[Cal(C::ZeroRange(200)), Set(S::MotionRange(Counts(100)))]);
+    rig.settle(20);
+    rig.run(Command::AveragedZero).unwrap();
+    assert_eq!(rig.read().gross, Counts(0));
+
+    rig.set(Set(S::AutoTareTimeMs(1600)));
+    rig.carry(0, 1000);
+    assert_eq!(rig.run(Command::AveragedZero), Err(Refusal::NotStable));
+    rig.carry(40, 800);
+    rig.carry(80, 800);
+    rig.run(Command::AveragedZero).unwrap();
+    assert!((19..=21).contains(&rig.read().gross.0));
+
+    rig.carry(300, 2000);
+    assert_eq!(rig.run(Command::AveragedZero), Err(Refusal::OutOfZeroRange));
+    rig.feed(Err(Fault::Connection));
+    rig.settle(10);
+    assert_eq!(rig.run(Command::AveragedZero), Err(Refusal::NotStable));
+}
+
+#[test]
+fn an_initial_zero_without_a_range_does_nothing() {
+    let mut rig = Rig::new(&[Cal(C::InitialZero(true)), Cal(C::InitialZeroPercent(0))]);
+    assert!(!rig.settle(0).zeroed);
+}
+
+#[test]
+fn without_a_motion_time_stability_is_judged_from_value_to_value() {
+    let mut rig = Rig::new(&[Set(S::MotionTimeMs(0))]);
+    let stable = [0, 0, 50, 50].map(|load| rig.touch(load).stable);
+    assert_eq!(stable, [true, true, false, true]);
+}
