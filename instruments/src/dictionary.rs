@@ -101,6 +101,7 @@ pub struct Parameter {
     reader: Option<fn(&View) -> i32>,
     writer: Option<fn(i32) -> Written>,
     pub(crate) expansion: Option<Expansion>,
+    preset: fn(&mut Settings),
 }
 
 impl Parameter {
@@ -122,6 +123,7 @@ impl Parameter {
             reader: None,
             writer: None,
             expansion: None,
+            preset: |_| {},
         }
     }
 
@@ -146,6 +148,11 @@ impl Parameter {
             default: Some(default),
             ..self
         }
+    }
+
+    /// Factory settings that it presupposes, and that writing its default does not make.
+    pub(crate) const fn presets(self, preset: fn(&mut Settings)) -> Self {
+        Self { preset, ..self }
     }
 
     pub(crate) const fn needs(self, needs: Needs) -> Self {
@@ -397,6 +404,7 @@ impl Dictionary {
     pub fn factory_settings(&self) -> Settings {
         let mut writes = Writes::new(&Settings::default());
         for parameter in self.all() {
+            (parameter.preset)(&mut writes.settings);
             if let Some(Command::Set(_)) = parameter.typical_command() {
                 let applied = writes.add(parameter, parameter.default.unwrap_or_default());
                 debug_assert_eq!(applied, Ok(()), "{}", parameter.name);

@@ -12,6 +12,7 @@ mod eds;
 mod family;
 mod instrument;
 mod layout;
+mod ldu179;
 mod link;
 mod profile;
 mod reference;

@@ -14,6 +14,7 @@ use crate::dictionary::Dictionary;
 use crate::eds::Eds;
 use crate::instrument::{Instrument, Options};
 use crate::layout::{AreaSizes, Layout};
+use crate::ldu179;
 use crate::link::ScaleLink;
 use crate::service::{Host, Session};
 
@@ -44,17 +45,20 @@ pub enum Profile {
     Dat700,
     /// The DAT 700 with the registers of its serial type DAT11.
     Dat700Dat11,
+    /// The LDU 179.1 load cell digitizer.
+    Ldu179,
 }
 
 impl Profile {
     /// Every profile.
-    pub const ALL: &[Self] = &[Self::Dad143, Self::Dat700, Self::Dat700Dat11];
+    pub const ALL: &[Self] = &[Self::Dad143, Self::Ldu179, Self::Dat700, Self::Dat700Dat11];
 
     fn description(self) -> &'static Description {
         match self {
             Self::Dad143 => &dad143::DESCRIPTION,
             Self::Dat700 => &dat700::DAT1400,
             Self::Dat700Dat11 => &dat700::DAT11,
+            Self::Ldu179 => &ldu179::DESCRIPTION,
         }
     }
 

@@ -212,3 +212,35 @@ fn the_allow_lists_apply() {
     assert_eq!(replies, ["ERR", "ERR", "E:005", "F+00003"]);
     assert_eq!(bench.plug_in().ask("FL 5"), "OK");
 }
+
+const LDU179: &str = "profile = 'ldu179'";
+const LDU179_MANUAL: &str = include_str!("../../../instruments/tests/ldu179/manual.txt");
+
+#[test]
+fn the_ldu179_manual_over_tcp() {
+    script::play_text(&mut Bench::new(LDU179).connect(), LDU179_MANUAL);
+}
+
+#[test]
+fn the_ldu179_manual_over_a_serial_line() {
+    script::play_text(&mut Bench::new(LDU179).plug_in(), LDU179_MANUAL);
+}
+
+#[test]
+fn the_ldu179_changes_its_line_to_modbus_rtu() {
+    let bench = Bench::new(LDU179);
+    let mut terminal = bench.plug_in();
+    for request in ["NS 0 3 256", "WP", "SR"] {
+        assert_eq!(terminal.ask(request), "OK");
+    }
+    // Unit 1 reads the word order pattern. The reply follows the line feed of the last `OK`.
+    let request = [0x01, 0x03, 0x00, 0x10, 0x00, 0x02, 0xC5, 0xCE];
+    terminal.line.get_mut().write_all(&request).unwrap();
+    let mut reply = [0; 10];
+    for byte in reply.chunks_mut(1) {
+        let is_buffered = !terminal.line.buffer().is_empty();
+        assert!(is_buffered || terminal.is_ready(PollFlags::POLLIN, WATCHDOG_MS));
+        terminal.line.read_exact(byte).unwrap();
+    }
+    assert_eq!(reply, *b"\n\x01\x03\x04\x12\x34\x56\x78\x81\x07");
+}

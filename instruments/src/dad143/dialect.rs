@@ -6,11 +6,12 @@ use weigh_engine::{Quantity, Snapshot};
 
 use super::{DICTIONARY, MODEL, PRODUCT_CODE};
 use crate::dictionary::View;
+use crate::family::data_string::{data_string, shows_range};
 use crate::family::table::unindexed::slot;
 use crate::family::words;
 use crate::service::Host;
 use crate::service::ascii::format::Format::{self, Lines, Signal, Signed, Unsigned, Weight};
-use crate::service::ascii::format::{byte_sum, range, weight};
+use crate::service::ascii::format::weight;
 use crate::service::ascii::{AddressPart, Answer, Dialect, ERR, LineSettings, OK, Stream, Verb};
 use crate::status::StatusCode;
 
@@ -23,15 +24,10 @@ pub(crate) static DIALECT: Dialect = Dialect {
     verbs: VERBS,
     aliases: &[("CM", "CM1")],
     line,
-    shows_range: |scale| has_format(scale, FORMAT_RANGE),
+    shows_range,
 };
 
 const WEIGHT_DIGITS: usize = 6;
-/// The bits of `OF` (9.6.6).
-const FORMAT_RANGE: i32 = 1;
-const FORMAT_POINT: i32 = 2;
-/// Stable, zeroed and tared lie in the data string as they do in `IS`.
-const WEIGHING_STATUS: u16 = 0b111;
 
 #[rustfmt::skip]
 const REPLIES: &[(&str, &str, Format)] = &[
@@ -76,7 +72,7 @@ const REPLIES: &[(&str, &str, Format)] = &[
 const VERBS: &[(&str, Verb)] = &[
     ("ID", Verb::Report(|_| Ok(format!("D:{PRODUCT_CODE}")))),
     ("IS", Verb::Report(device_status)),
-    ("GW", Verb::Report(data_string)),
+    ("GW", Verb::Report(net_string)),
     ("LE", Verb::LastError),
     ("CZ", Verb::Run),
     ("AG", Verb::WriteWith("CV")),
@@ -128,16 +124,6 @@ fn line(scale: &Snapshot) -> LineSettings {
     }
 }
 
-fn has_format(scale: &Snapshot, bit: i32) -> bool {
-    scale
-        .settings
-        .instrument
-        .calibration
-        .get(slot::OUTPUT_FORMAT)
-        & bit
-        != 0
-}
-
 #[expect(clippy::unnecessary_wraps, reason = "it has the type of a report")]
 fn device_status(view: &View) -> Answer {
     Ok(format!(
@@ -147,21 +133,15 @@ fn device_status(view: &View) -> Answer {
 }
 
 /// Net, gross, status and checksum (9.6.5).
-fn data_string(View { scale, .. }: &View) -> Answer {
-    let has_point = has_format(scale, FORMAT_POINT);
-    let decimals = if has_point { scale.reading.decimals } else { 0 };
-    let text = format!(
-        "W{}{}{}{:X}{:X}",
-        range(&DIALECT, scale),
-        weight(scale, Quantity::Net, WEIGHT_DIGITS, decimals)?,
-        weight(scale, Quantity::Gross, WEIGHT_DIGITS, decimals)?,
-        (scale.reading.outputs & MODEL.outputs).0 << 1,
-        words::device_status(&scale.reading) & WEIGHING_STATUS,
-    );
-    Ok(format!(
-        "{text}{:02X}",
-        byte_sum(text.as_bytes()).wrapping_neg()
-    ))
+fn net_string(View { scale, .. }: &View) -> Answer {
+    let outputs = (scale.reading.outputs & MODEL.outputs).0 << 1;
+    data_string(
+        &DIALECT,
+        scale,
+        ('W', Quantity::Net),
+        outputs,
+        u8::wrapping_neg,
+    )
 }
 
 /// A minus or a space, seven characters with or without a point, and CR alone (8.2).

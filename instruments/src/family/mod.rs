@@ -1,6 +1,7 @@
 //! What the DAD 143.x shares with its relatives, which have no Ethernet of their own: its process
 //! images, Command Object and register map, over any dictionary. Chapters are those of its manual.
 
+pub(crate) mod data_string;
 mod images;
 pub(crate) mod layout;
 mod registers;

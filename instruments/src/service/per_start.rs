@@ -17,7 +17,6 @@ pub(crate) struct PerStart {
 }
 
 impl PerStart {
-    #[allow(dead_code, reason = "the DAD 143 has one protocol")]
     pub(crate) fn new(make: Make, host: Host, scale: &Snapshot) -> Self {
         Self {
             make,

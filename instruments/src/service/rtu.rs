@@ -30,7 +30,6 @@ pub(crate) struct RtuSession {
 }
 
 impl RtuSession {
-    #[allow(dead_code, reason = "the DAD 143 has no RTU")]
     pub(crate) fn new(settings: RtuSettings, host: &Host) -> Self {
         Self {
             settings,

@@ -33,7 +33,6 @@ pub(crate) const fn row(index: u16, title: &'static str, parameters: &'static [P
 }
 
 /// The parameter with these letters. For constants only, where a mistake stops the build.
-#[allow(dead_code, reason = "the DAD 143 takes its rows whole")]
 #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
 pub(crate) const fn pick(row: &[Parameter], letters: &str) -> Parameter {
     let mut position = 0;
@@ -51,7 +50,6 @@ const fn is_same(left: &[u8], right: &[u8]) -> bool {
 }
 
 /// The first `N` of `row`, with each of `changes` at its sub-index. For constants only.
-#[allow(dead_code, reason = "the DAD 143 takes its rows whole")]
 #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
 pub(crate) const fn amend<const N: usize>(
     row: &[Parameter],

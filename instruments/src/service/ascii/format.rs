@@ -18,6 +18,8 @@ pub(crate) enum Format {
     Lines,
     /// A signal in 0.0001 mV/V, as mV/V.
     Signal,
+    /// This many digits each of the span signal and, after a comma, of its load.
+    SpanAndLoad(usize),
     Weight(Quantity),
 }
 
@@ -28,6 +30,10 @@ impl Format {
             Self::Unsigned(digits) => format!("{:0digits$}", value.cast_unsigned()),
             Self::Lines => format!("{value:04b}"),
             Self::Signal => signed(value, 5, 4),
+            Self::SpanAndLoad(digits) => {
+                let load = scale.settings.calibration.curve.top().load;
+                signed(value, digits, 0) + "," + &signed(load.0, digits, 0)
+            }
             Self::Weight(quantity) => {
                 let digits = dialect.weight_digits;
                 let weight = weight(scale, quantity, digits, scale.reading.decimals)?;

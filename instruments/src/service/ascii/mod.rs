@@ -51,6 +51,8 @@ pub(crate) struct Dialect {
 pub(crate) enum Verb {
     LastError,
     Open,
+    /// Opens, and gives the reply to these letters.
+    OpenAndRead(&'static str),
     Close,
     Stream(Stream),
     GetImage,
@@ -61,6 +63,8 @@ pub(crate) enum Verb {
     Run,
     /// A parameter that takes the value of this other one as an optional second number.
     WriteWith(&'static str),
+    /// Its first two numbers stand for other letters.
+    Select(&'static [([i32; 2], &'static str)]),
     /// A reply that takes no number and is not one parameter's value.
     Report(fn(&View) -> Answer),
     /// A command that changes nothing, answered from its number.
@@ -100,7 +104,7 @@ impl Dialect {
         Some((prefix, format))
     }
 
-    fn read(&self, letters: &str, view: &View) -> Answer {
+    pub(crate) fn read(&self, letters: &str, view: &View) -> Answer {
         if let Some(Verb::Report(report)) = self.verb(letters) {
             return report(view);
         }

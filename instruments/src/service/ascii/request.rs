@@ -2,7 +2,7 @@
 
 use std::num::IntErrorKind;
 
-use super::Dialect;
+use super::{Dialect, Verb};
 use crate::status::StatusCode;
 
 const LETTERS: usize = 2;
@@ -31,6 +31,14 @@ impl<'a> Request<'a> {
                     .1
                     .clone_into(&mut letters);
             }
+        }
+        if let Some(Verb::Select(choices)) = dialect.verb(&letters) {
+            let [first, second] = *arguments.first_chunk().ok_or(StatusCode::Syntax)?;
+            let key = [number(first, 10)?, number(second, 10)?];
+            let chosen = choices.iter().find(|(numbers, _)| *numbers == key);
+            let (_, chosen) = chosen.ok_or(StatusCode::OutOfRange)?;
+            (*chosen).clone_into(&mut letters);
+            arguments.drain(..key.len());
         }
         Ok(Self { letters, arguments })
     }

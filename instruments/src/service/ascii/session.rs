@@ -96,6 +96,12 @@ impl AsciiSession {
         let (letters, view) = (request.letters.as_str(), self.view(scale));
         let reply = match self.dialect.verb(letters) {
             Some(Verb::Open) => return self.open(request.number()?),
+            Some(Verb::OpenAndRead(letters)) => {
+                match self.open(Some(request.number()?.ok_or(StatusCode::Syntax)?))? {
+                    Outcome::Reply(_) => self.read(letters, &view)?,
+                    closed => return Ok(closed),
+                }
+            }
             _ if !self.state.is_open => return Ok(Outcome::Silence),
             Some(Verb::Close) => return Ok(self.close(request.number()?)),
             Some(Verb::LastError) => {
@@ -129,7 +135,7 @@ impl AsciiSession {
             Some(Verb::Mac) => network::mac(request.number()?, &self.host)?,
             Some(Verb::Fixed(answer)) => answer(request.number()?, &self.host)?.to_owned(),
             Some(Verb::Report(_)) => request.bare().and_then(|()| self.read(letters, &view))?,
-            verb @ (None | Some(Verb::Run | Verb::WriteWith(_))) => {
+            verb @ (None | Some(Verb::Run | Verb::WriteWith(_) | Verb::Select(_))) => {
                 return self.access(&request, verb, &view);
             }
         };

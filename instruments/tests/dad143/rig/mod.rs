@@ -80,6 +80,7 @@ impl ScaleLink for Link {
 }
 
 pub(crate) struct Rig {
+    profile: Profile,
     link: Arc<Link>,
     route: Route,
     order: WordOrder,
@@ -88,9 +89,10 @@ pub(crate) struct Rig {
     pub(crate) registers: Arc<Registers>,
 }
 
-fn config() -> ScaleConfig {
+fn config(profile: Profile) -> ScaleConfig {
     let mut config = ScaleConfig::default();
-    config.factory = Profile::Dad143.dictionary().factory_settings();
+    (config.rate, config.filters) = (profile.sample_rate(), profile.filters());
+    config.factory = profile.dictionary().factory_settings();
     config
 }
 
@@ -123,8 +125,17 @@ impl Rig {
     }
 
     pub(crate) fn with(route: Route, order: WordOrder) -> Self {
-        let disk = Memory::new(&config().factory);
-        let scale = Scale::new(config(), disk);
+        Self::build(Profile::Dad143, route, order)
+    }
+
+    /// Any profile, stable at 0.5 mV/V. Loads in counts stay those of the DAD 143.
+    pub(crate) fn of(profile: Profile) -> Self {
+        Self::build(profile, Route::Object, WordOrder::HighFirst)
+    }
+
+    fn build(profile: Profile, route: Route, order: WordOrder) -> Self {
+        let disk = Memory::new(&config(profile).factory);
+        let scale = Scale::new(config(profile), disk);
         let bench = Bench {
             scale,
             now: Time::ZERO,
@@ -133,10 +144,11 @@ impl Rig {
             disk,
         };
         let link = Arc::new(Link(Mutex::new(bench)));
-        let mut options = Options::new(Profile::Dad143.identity(SERIAL.cast_unsigned()));
+        let mut options = Options::new(profile.identity(SERIAL.cast_unsigned()));
         options.word_order = order;
-        let instrument = Profile::Dad143.instrument(link.clone(), &options);
+        let instrument = profile.instrument(link.clone(), &options);
         let rig = Self {
+            profile,
             link,
             route,
             order,
@@ -164,7 +176,7 @@ impl Rig {
     /// Starts from the disk, with no sample yet.
     pub(crate) fn power_cycle(&self) {
         let mut bench = self.bench();
-        bench.scale = Scale::new(config(), bench.disk);
+        bench.scale = Scale::new(config(self.profile), bench.disk);
     }
 
     /// Feeds the signal that weighs `counts` at the factory calibration.
@@ -179,8 +191,11 @@ impl Rig {
 
     pub(crate) fn feed(&self, sample: Result<Sample, Fault>, ms: u32) {
         let mut bench = self.bench();
-        for _ in 0..ms * 600 / 1000 {
-            let now = bench.now + Duration::from_secs(1) / 600;
+        let period = self.profile.sample_rate().period();
+        // A period may be rounded up by a nanosecond.
+        let time = Duration::from_millis(ms.into()) + period / 10;
+        for _ in 0..time.as_nanos() / period.as_nanos() {
+            let now = bench.now + period;
             bench.now = now;
             bench.scale.feed(sample, now);
         }

@@ -20,8 +20,12 @@ pub(crate) trait Device {
 }
 
 pub(crate) fn play(device: &mut impl Device) {
+    play_text(device, MANUAL);
+}
+
+pub(crate) fn play_text(device: &mut impl Device, transcript: &str) {
     let mut streamed = None;
-    for (number, line) in (1..).zip(MANUAL.lines()) {
+    for (number, line) in (1..).zip(transcript.lines()) {
         let place = format!("manual.txt, line {number}: {line}");
         if line.is_empty() || line.starts_with('#') {
         } else if let Some(count) = line.strip_prefix("@calibrations ") {

@@ -72,7 +72,11 @@ impl Terminal {
     }
 
     pub(super) fn on(network: Arc<Interface>) -> Self {
-        let (rig, profile) = (Rig::new(), Profile::Dad143);
+        Self::of(Profile::Dad143, network)
+    }
+
+    pub(super) fn of(profile: Profile, network: Arc<Interface>) -> Self {
+        let rig = Rig::of(profile);
         let identity = profile.identity(SERIAL.cast_unsigned());
         let host = Host::new(identity, network.clone(), Ipv4Addr::LOCALHOST);
         Self {
