@@ -8,6 +8,7 @@ use crate::keys::Key;
 use crate::reading::Lines;
 use crate::sample::Fault;
 use crate::settings::{Change, Group};
+use crate::ticket::Terms;
 use crate::units::{Counts, Signal};
 
 /// Where a command comes from. An unlock and a forced output belong to their origin.
@@ -140,6 +141,10 @@ pub enum Command {
     Capture,
     /// Counts a press in [`Reading::presses`](crate::Reading::presses), and does nothing else.
     Press(Key),
+    /// Makes the present reading the scale's [`Ticket`](crate::Ticket). Only
+    /// [`AwaitStable`](Self::AwaitStable) and [`Authorise`](Self::Authorise) may come before it in
+    /// its batch, and nothing after it.
+    Weigh(Terms),
     /// Saves a group of settings. Saving the calibration raises the access code.
     Save(Group),
     /// Keeps a copy of all working settings.
@@ -237,6 +242,18 @@ pub enum Refusal {
     /// There is no valid weight.
     #[error("there is no valid weight: {0}")]
     Invalid(Fault),
+    /// The load is too heavy, or too far below zero, to be weighed.
+    #[error("the weight is outside the weighing range")]
+    OutOfWeighingRange,
+    /// The load is too light to be weighed.
+    #[error("the gross weight is below the minimum weight, or the net weight is zero")]
+    BelowMinimum,
+    /// The weight has not changed enough since the last weighing.
+    #[error("this load has been weighed already; change it first")]
+    AlreadyWeighed,
+    /// The scale's owner could not record a weighing, so it does not count.
+    #[error("the weighing could not be stored in the alibi memory")]
+    NotRecorded,
     /// The measuring time is 0.
     #[error("the checkweigher is off because the measuring time is 0")]
     TriggerDisabled,

@@ -11,6 +11,7 @@ use crate::keys::Presses;
 use crate::sample::{Fault, Sample};
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
+use crate::ticket::Tickets;
 use crate::units::{Counts, Signal, Time, Weight};
 
 /// A set of logic inputs or outputs: bit 0 is line 0.
@@ -221,6 +222,7 @@ pub struct Snapshot {
     /// When the checkweigher was last triggered since then.
     pub triggered: Option<Time>,
     pub(crate) zero_offset: Weight,
+    pub(crate) tickets: Tickets,
 }
 
 impl Snapshot {

@@ -11,6 +11,7 @@ use crate::outputs::Forced;
 use crate::reading::Lines;
 use crate::settings::{Group, Settings};
 use crate::tare::Tare;
+use crate::ticket::{Terms, weighs_alone};
 use crate::units::{Signal, Time, Weight};
 use crate::zero::{Zero, is_zeroing_allowed};
 
@@ -30,6 +31,7 @@ pub(super) struct Draft {
     pub(super) forced: Option<Forced>,
     pub(super) captured: Option<Signal>,
     pub(super) presses: Presses,
+    pub(super) weighs: Option<Terms>,
     /// Whether the batch asks for a write even if the memory is unchanged.
     pub(super) saves: bool,
     pub(super) restarts: bool,
@@ -57,6 +59,7 @@ impl<'a> Drafter<'a> {
             forced: None,
             captured: None,
             presses: Presses::default(),
+            weighs: None,
             saves: false,
             restarts: false,
             resets_peak: false,
@@ -83,6 +86,9 @@ impl<'a> Drafter<'a> {
             {
                 self.clear_zero_and_tare();
             }
+        }
+        if self.draft.weighs.is_some() && !weighs_alone(commands) {
+            return Err(Refusal::OutOfRange);
         }
         // Only now, so that one batch can move several capacities past each other.
         self.draft.settings.validate()?;
@@ -143,6 +149,10 @@ impl<'a> Drafter<'a> {
             Command::CancelWaits => {}
             Command::Capture => _ = self.capture()?,
             Command::Press(key) => self.draft.presses.press(key),
+            Command::Weigh(terms) => {
+                self.scale.snapshot().may_weigh(terms)?;
+                self.draft.weighs = Some(terms);
+            }
             Command::Save(group) => self.save(group)?,
             Command::SaveUserSetup => {
                 self.draft.memory.user_setup = self.draft.settings;

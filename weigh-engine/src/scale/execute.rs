@@ -168,6 +168,9 @@ impl Scale {
             self.process.checkweigher.trigger(&self.settings.setup, now);
         }
         self.show(now);
+        if let Some(terms) = draft.weighs {
+            self.tickets.issue(&self.reading, terms);
+        }
         if draft.holds {
             self.process.hold = self.reading.net;
             self.show(now);

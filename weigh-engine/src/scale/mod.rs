@@ -27,6 +27,7 @@ use crate::sample::{Fault, Sample, SampleRate};
 use crate::settings::Settings;
 use crate::spikes::SpikeWindow;
 use crate::tare::Tare;
+use crate::ticket::Tickets;
 use crate::units::{Counts, Signal, Time};
 use crate::zero::Zero;
 
@@ -81,6 +82,7 @@ pub struct Scale {
     zero: Zero,
     tare: Tare,
     process: Process,
+    tickets: Tickets,
     reading: Reading,
 }
 
@@ -132,6 +134,7 @@ impl Scale {
             zero,
             tare,
             process: Process::default(),
+            tickets: Tickets::default(),
             reading: Reading::default(),
         };
         scale.show(Time::ZERO);
@@ -179,6 +182,17 @@ impl Scale {
         }
     }
 
+    /// Whether a [recorded](crate::Terms::recorded) weighing waits for
+    /// [`finish_weighing`](Self::finish_weighing). Right after its command, the reading is its own.
+    pub fn awaits_record(&self) -> bool {
+        self.tickets.awaits_record()
+    }
+
+    /// Takes the id of that weighing's durable record. Without one it is as if it never was.
+    pub fn finish_weighing(&mut self, id: Option<u32>) {
+        self.tickets.finish(id);
+    }
+
     /// The latest reading, with the effect of every command that has finished.
     pub fn reading(&self) -> &Reading {
         &self.reading
@@ -203,6 +217,7 @@ impl Scale {
             start: self.start,
             triggered: self.process.checkweigher.triggered,
             zero_offset: self.zero.offset,
+            tickets: self.tickets,
         }
     }
 }

@@ -211,6 +211,7 @@ impl Scale {
             ..self.reading
         };
         self.drive_outputs();
+        self.tickets.follow(&self.reading);
     }
 
     fn drive_outputs(&mut self) {
