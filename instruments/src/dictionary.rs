@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use enip::cip::{Identity, Revision};
-use weigh_engine::settings::{Group, Settings};
+use weigh_engine::settings::{Change, Group, Settings};
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
 use crate::status::StatusCode;
@@ -127,7 +127,6 @@ impl Parameter {
         }
     }
 
-    #[allow(dead_code, reason = "the DAD 143 takes its rows whole")]
     pub(crate) const fn lettered(self, letters: &'static str) -> Self {
         Self { letters, ..self }
     }
@@ -366,6 +365,8 @@ pub struct Dictionary {
     pub(crate) rows: &'static [Row],
     /// Those that have only letters.
     pub(crate) unindexed: &'static [Parameter],
+    /// The instrument's ways that no parameter changes, where they are not the engine's defaults.
+    pub(crate) fixed: &'static [Change],
 }
 
 impl Dictionary {
@@ -402,7 +403,12 @@ impl Dictionary {
 
     /// The engine's settings with every parameter at its default.
     pub fn factory_settings(&self) -> Settings {
-        let mut writes = Writes::new(&Settings::default());
+        let mut settings = Settings::default();
+        for &change in self.fixed {
+            let applied = settings.apply(change);
+            debug_assert_eq!(applied, Ok(()), "{change:?}");
+        }
+        let mut writes = Writes::new(&settings);
         for parameter in self.all() {
             (parameter.preset)(&mut writes.settings);
             if let Some(Command::Set(_)) = parameter.typical_command() {

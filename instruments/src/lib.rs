@@ -6,6 +6,7 @@
 
 mod alibi;
 mod dad143;
+mod das72;
 mod dat700;
 mod dictionary;
 mod eds;

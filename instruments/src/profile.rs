@@ -9,6 +9,7 @@ use weigh_engine::{FilterTable, SampleRate, Snapshot};
 
 use crate::alibi::AlibiSize;
 use crate::dad143;
+use crate::das72;
 use crate::dat700;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
@@ -41,6 +42,8 @@ pub enum Profile {
     /// The DAD 143.x weighing indicator.
     #[default]
     Dad143,
+    /// The DAS 72.1 load cell amplifier.
+    Das72,
     /// The DAT 700 weighing indicator, with the registers of its serial type DAT1400.
     Dat700,
     /// The DAT 700 with the registers of its serial type DAT11.
@@ -51,11 +54,18 @@ pub enum Profile {
 
 impl Profile {
     /// Every profile.
-    pub const ALL: &[Self] = &[Self::Dad143, Self::Ldu179, Self::Dat700, Self::Dat700Dat11];
+    pub const ALL: &[Self] = &[
+        Self::Dad143,
+        Self::Das72,
+        Self::Ldu179,
+        Self::Dat700,
+        Self::Dat700Dat11,
+    ];
 
     fn description(self) -> &'static Description {
         match self {
             Self::Dad143 => &dad143::DESCRIPTION,
+            Self::Das72 => &das72::DESCRIPTION,
             Self::Dat700 => &dat700::DAT1400,
             Self::Dat700Dat11 => &dat700::DAT11,
             Self::Ldu179 => &ldu179::DESCRIPTION,

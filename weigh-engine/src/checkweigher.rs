@@ -2,7 +2,7 @@
 
 use crate::number::Mean;
 use crate::retrigger::Retrigger;
-use crate::settings::Setup;
+use crate::settings::{Edge, Setup};
 use crate::units::{Counts, Time, Weight};
 
 /// The result of the checkweigher.
@@ -80,13 +80,17 @@ impl Checkweigher {
         now: Time,
         round: impl FnOnce(Weight) -> Counts,
     ) {
-        let is_above = net > setup.trigger_level.into();
+        let is_beyond = if setup.level_follows_edge && setup.trigger_edge == Edge::Falling {
+            net < setup.trigger_level.into()
+        } else {
+            net > setup.trigger_level.into()
+        };
         let level_is_on = setup.measuring_time_ms > 0 && setup.trigger_level < Counts::MAX_SETTING;
         // A ringing package crosses the level again and again; only the first crossing counts.
-        if level_is_on && is_above && self.armed && !self.is_busy() {
+        if level_is_on && is_beyond && self.armed && !self.is_busy() {
             self.trigger(setup, now);
         }
-        self.armed = !is_above;
+        self.armed = !is_beyond;
 
         let cycle = self.cycle.as_mut().filter(|cycle| now >= cycle.starts);
         if let Some(mean) = cycle.and_then(|cycle| cycle.observe(net, setup, now)) {

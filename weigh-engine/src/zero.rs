@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::command::Refusal;
-use crate::settings::Calibration;
+use crate::settings::{Calibration, Settings};
 use crate::units::{Counts, Weight};
 
 /// The share of the capacity for automatic corrections while nothing else limits them
@@ -25,11 +25,11 @@ pub(crate) struct Zero {
 
 impl Zero {
     /// The zero that a zero command sets at this load.
-    pub(crate) fn at(load: Weight, calibration: &Calibration) -> Result<Self, Refusal> {
-        if !is_zeroing_allowed(calibration) {
+    pub(crate) fn at(load: Weight, settings: &Settings) -> Result<Self, Refusal> {
+        if !is_zeroing_allowed(&settings.calibration) {
             return Err(Refusal::ZeroingDisabled);
         }
-        if !is_within_zero_range(load, calibration) {
+        if !is_within_zero_range(load, settings) {
             return Err(Refusal::OutOfZeroRange);
         }
         Ok(Self {
@@ -78,8 +78,11 @@ pub(crate) fn is_zeroing_allowed(calibration: &Calibration) -> bool {
     calibration.zero_range > 0 || calibration.zero_range_percent > 0
 }
 
-pub(crate) fn is_within_zero_range(load: Weight, calibration: &Calibration) -> bool {
-    Weight::from(load.round_to(calibration.step)).abs() <= zero_range(calibration)
+pub(crate) fn is_within_zero_range(load: Weight, settings: &Settings) -> bool {
+    let distance = Weight::from(load.round_to(settings.calibration.step)).abs();
+    let window = settings.setup.zero_window;
+    distance <= zero_range(&settings.calibration)
+        && window.is_none_or(|window| distance <= window.into())
 }
 
 fn zero_range(calibration: &Calibration) -> Weight {

@@ -22,6 +22,8 @@ use tempfile::TempDir;
 use crate::node::{self, Node};
 
 const WATCHDOG_MS: u16 = 60_000;
+const DAS72: &str = "profile = 'das72'";
+const DAS72_MANUAL: &str = include_str!("../../../instruments/tests/das72/manual.txt");
 
 struct Bench {
     node: Node,
@@ -139,6 +141,37 @@ fn the_manual_over_tcp() {
 #[test]
 fn the_manual_over_a_serial_line() {
     script::play(&mut Bench::new("").plug_in());
+}
+
+#[test]
+fn the_das72_manual_over_tcp() {
+    script::play_text(&mut Bench::new(DAS72).connect(), DAS72_MANUAL);
+}
+
+#[test]
+fn the_das72_manual_over_a_serial_line() {
+    script::play_text(&mut Bench::new(DAS72).plug_in(), DAS72_MANUAL);
+}
+
+#[test]
+fn a_line_without_rs485_mode_is_not_used() {
+    let bench = Bench::new("service.rs485 = true");
+    let mut terminal = bench.plug_in();
+    terminal.send("ID");
+    assert_eq!(terminal.line(), "");
+}
+
+#[test]
+fn a_reply_waits_for_the_transmit_delay() {
+    let bench = Bench::new(DAS72);
+    for request in ["TD 255", "WP", "SR"] {
+        assert_eq!(bench.connect().ask(request), "OK");
+    }
+    for mut terminal in [bench.connect(), bench.plug_in()] {
+        let start = Instant::now();
+        assert_eq!(terminal.ask("ID"), "D:7210");
+        assert!(start.elapsed() >= Duration::from_millis(255));
+    }
 }
 
 #[test]

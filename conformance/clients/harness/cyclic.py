@@ -28,15 +28,15 @@ ethernetip.config.IO_SOCKET_SELECT_TIMEOUT = _STOP_POLL_S
 class _InputBits(list[bool]):
     """The scanner fills this bit by bit; an image is kept only once it is whole."""
 
-    def __init__(self, images: list[bytes]) -> None:
-        super().__init__([False] * 8 * INPUT_LAYOUT.size)
+    def __init__(self, images: list[bytes], size: int) -> None:
+        super().__init__([False] * 8 * size)
         self._images = images
 
     def __setitem__(self, index: Any, value: Any) -> None:
         super().__setitem__(index, value)
         if index == len(self) - 1:
             number = sum(bit << place for place, bit in enumerate(self))
-            self._images.append(number.to_bytes(INPUT_LAYOUT.size, "little"))
+            self._images.append(number.to_bytes(len(self) // 8, "little"))
 
 
 class _OutputSocket:
@@ -62,7 +62,8 @@ class _OutputSocket:
 class Scanner:
     """A PLC with one exclusive-owner connection. `images` holds every input image received."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, input_size: int = INPUT_LAYOUT.size) -> None:
+        self._input_size = input_size
         self.images: list[bytes] = []
         self._output = Output()
         self._stack = ethernetip.EtherNetIP(address)
@@ -71,7 +72,7 @@ class Scanner:
         self._stack.assembly[INPUT_ASSEMBLY, self.connection] = (
             self.connection,
             self._stack.ENIP_IO_TYPE_INPUT,
-            _InputBits(self.images),
+            _InputBits(self.images, input_size),
         )
         self.set_image(self._output.pack())
         if self.connection.registerSession() != 0:
@@ -83,7 +84,7 @@ class Scanner:
             "inputinst": INPUT_ASSEMBLY,
             "outputinst": OUTPUT_ASSEMBLY,
             "configinst": _CONFIG_INSTANCE,
-            "inputsz": INPUT_LAYOUT.size,
+            "inputsz": self._input_size,
             "multiplier": LONGEST_TIMEOUT_MULTIPLIER,
             "torpi": rpi_ms,
             "otrpi": rpi_ms,

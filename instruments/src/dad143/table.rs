@@ -24,4 +24,5 @@ pub(crate) static DICTIONARY: Dictionary = Dictionary {
         row(0x2D00, "Input functions", logic::INPUT_FUNCTIONS),
     ],
     unindexed: unindexed::UNINDEXED,
+    fixed: &[],
 };

@@ -110,7 +110,7 @@ impl<'a> Drafter<'a> {
                 } else {
                     self.mean_load()?
                 };
-                self.draft.zero = Some(Zero::at(load, &calibration)?);
+                self.draft.zero = Some(Zero::at(load, &self.draft.settings)?);
                 self.draft.presses.press(Key::Zero);
             }
             Command::ResetZero => self.draft.zero = Some(Zero::default()),

@@ -6,7 +6,7 @@ use crate::command::{Command, Origin, Refusal};
 use crate::lock::Lock;
 use crate::memory::Memory;
 use crate::tare::Tare;
-use crate::units::Time;
+use crate::units::{Counts, Time};
 use crate::zero::Zero;
 
 /// How far an accepted batch has got.
@@ -163,6 +163,9 @@ impl Scale {
         }
         if draft.resets_peak || changes_peak {
             self.process.extremes = None;
+        }
+        if draft.resets_peak && self.settings.setup.reset_clears_hold {
+            self.process.hold = Counts(0);
         }
         if draft.triggers {
             self.process.checkweigher.trigger(&self.settings.setup, now);

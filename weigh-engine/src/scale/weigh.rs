@@ -196,7 +196,7 @@ impl Scale {
             stable: shown.stable,
             centre_of_zero: shown.centre_of_zero,
             frozen: freezes,
-            within_zero_range: is_valid && is_within_zero_range(load, calibration),
+            within_zero_range: is_valid && is_within_zero_range(load, &self.settings),
             zeroed: self.zero.is_set,
             peak,
             valley,

@@ -263,7 +263,12 @@ impl Settings {
                 (self.setup, self.inputs) = (from.setup, from.inputs);
                 self.instrument.setup = from.instrument.setup;
             }
-            Group::Setpoints => self.setpoints = from.setpoints,
+            Group::Setpoints => {
+                self.setpoints = from.setpoints;
+                if from.setup.setpoints_save_inputs {
+                    self.inputs = from.inputs;
+                }
+            }
             Group::Analog => self.analog = from.analog,
         }
     }

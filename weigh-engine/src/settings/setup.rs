@@ -140,6 +140,16 @@ settings_group! {
         /// How many milliseconds an input's zero or tare waits for a stable weight before it is
         /// dropped. One waits at a time: a later zero, tare or reset of the tare ends the wait.
         InputWaitMs => input_wait_ms: u32 = 0,
+        /// If set, a zero command also needs the load within this much of calibration zero. It can
+        /// only narrow the calibration's zero range, and so needs no protection.
+        ZeroWindow => zero_window: Option<Counts> = None,
+        /// Whether a falling `trigger_edge` makes a net weight that falls below `trigger_level`
+        /// the trigger, instead of one that rises above it.
+        LevelFollowsEdge => level_follows_edge: bool = false,
+        /// Whether restarting the peak and the valley also clears the hold value.
+        ResetClearsHold => reset_clears_hold: bool = false,
+        /// Whether saving the setpoints also saves the functions of the inputs.
+        SetpointsSaveInputs => setpoints_save_inputs: bool = false,
         /// Whether every valid weight counts as stable.
         AlwaysStable => always_stable: bool = false,
         /// Whether the peak and the valley follow the gross weight instead of the net weight.
@@ -160,6 +170,7 @@ impl Setup {
                 self.auto_tare_window,
                 self.retrigger_window,
                 self.retrigger_stop,
+                self.zero_window.unwrap_or_default(),
             ]
             .iter()
             .all(|weight| weights.contains(weight))

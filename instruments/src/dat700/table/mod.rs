@@ -56,6 +56,7 @@ const ROWS: &[Row] = &[
 ];
 
 pub(super) static DICTIONARY: Dictionary = Dictionary {
+    fixed: &[],
     rows: ROWS,
     unindexed: &[],
 };

@@ -11,6 +11,7 @@ use crate::dictionary::{DataType, Dictionary, Parameter};
 use crate::family::table::row;
 
 pub(super) static DICTIONARY: Dictionary = Dictionary {
+    fixed: &[],
     rows: &[
         row(0x2004, "Saving", &commands::SAVES),
         row(0x2006, "Commands", &commands::COMMANDS),

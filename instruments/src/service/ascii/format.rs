@@ -119,7 +119,8 @@ fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
     }
 }
 
-fn signed(value: i32, digits: usize, decimals: u8) -> String {
+/// A sign and at least `digits` digits, with a point before the last `decimals`.
+pub(crate) fn signed(value: i32, digits: usize, decimals: u8) -> String {
     let mut text = format!("{value:+0width$}", width = digits + 1);
     if (1..=digits).contains(&decimals.into()) {
         text.insert(text.len() - usize::from(decimals), '.');

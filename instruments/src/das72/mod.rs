@@ -1,0 +1,61 @@
+//! The DAS 72.1 load cell amplifier, as chapter 5 of its programmer's manual describes it.
+
+mod dialect;
+mod listing;
+mod table;
+
+use enip::cip::{Identity, Revision};
+use weigh_engine::{Counts, FilterTable};
+
+use crate::family::layout::{input_fields, layout};
+use crate::family::{Model, lines};
+use crate::profile::Description;
+use crate::service::ascii::AsciiSession;
+use table::DICTIONARY;
+
+/// The instrument has no Ethernet, and so no vendor id.
+const NO_VENDOR: u16 = 0xFFFF;
+const COMMUNICATIONS_ADAPTER: u16 = 12;
+const DEVICE_ID: u16 = 7210;
+const LINES: u8 = 3;
+const FIVE_DIGITS: i32 = 99_999;
+
+pub(crate) static DESCRIPTION: Description = Description {
+    name: "das72",
+    scales: 1,
+    alibi: None,
+    identity,
+    sample_hz: 600.0,
+    filters: FilterTable::AT_600_HZ,
+    layout: &layout(&input_fields(IO_STATUS), &MODEL),
+    dictionary: &DICTIONARY,
+    instrument: |scale, options| MODEL.instrument(scale, options),
+    session: |host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale)),
+};
+
+static MODEL: Model = Model {
+    dictionary: &DICTIONARY,
+    device_id: DEVICE_ID,
+    inputs: lines(LINES),
+    outputs: lines(LINES),
+    pending_average: Counts(FIVE_DIGITS),
+};
+
+#[rustfmt::skip]
+const IO_STATUS: &[(u8, &str)] = &[
+    (0, "Input1"), (1, "Input2"), (2, "Input3"), (4, "Output1"), (5, "Output2"), (6, "Output3"),
+];
+
+fn identity(serial: u32) -> Identity {
+    Identity {
+        vendor: NO_VENDOR,
+        device_type: COMMUNICATIONS_ADAPTER,
+        product_code: DEVICE_ID,
+        revision: Revision {
+            major: 4,
+            minor: 28,
+        },
+        serial,
+        name: "DAS 72.1".to_owned(),
+    }
+}
