@@ -63,6 +63,14 @@ fn the_table_at_1221_hz_is_met() {
 }
 
 #[test]
+fn the_iir_filter_damps_300_hz_as_two_poles_do() {
+    for (level, ms, db) in [(1, 300, 40.0), (8, 15_000, 114.0)] {
+        let damping = -20.0 * fast(1221.0, Iir, level, ms).gain(300.0).log10();
+        assert!((damping - db).abs() < 1.0, "{damping}");
+    }
+}
+
+#[test]
 fn a_table_holds_for_a_source_of_another_rate() {
     assert_meets(&fast(600.0, Fir, 8, 400), 183, 5.0);
 }
