@@ -32,6 +32,7 @@ fn another_layout_and_other_limits_give_another_sheet() {
             fixed: &[],
             rows: &[],
             unindexed: &[],
+            fixed: &[],
         },
         identity: &Profile::default().identity(0),
         limits: &limits,
