@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::IpAddr;
 use std::time::Duration;
 
+use crate::dosing::Contradiction;
 use crate::keys::Key;
 use crate::reading::Lines;
 use crate::sample::Fault;
@@ -105,6 +106,10 @@ pub enum Command {
     Hold,
     /// Starts the checkweigher.
     Trigger,
+    /// Starts one dosing cycle, which belongs to the origin.
+    StartCycle,
+    /// Ends the dosing cycle, if one runs, and closes its valves. Any origin may give it.
+    AbortCycle,
     /// Switches those logic outputs that the host controls.
     SwitchOutputs {
         /// The outputs to switch.
@@ -112,7 +117,8 @@ pub enum Command {
         /// Those among them to switch on.
         on: Lines,
     },
-    /// The origin has gone away: the outputs that it switched on go off.
+    /// The origin has gone away: the outputs that it switched on go off, and a dosing cycle
+    /// that it started ends, unless that [outlives it](crate::settings::Dosing::outlives_origin).
     Release,
     /// Changes a setting until the next restart, or for good once its group is saved.
     Set(Change),
@@ -257,6 +263,21 @@ pub enum Refusal {
     /// The measuring time is 0.
     #[error("the checkweigher is off because the measuring time is 0")]
     TriggerDisabled,
+    /// The application is not one of dosing.
+    #[error("the scale is not set to dose in or dose out")]
+    NotDosing,
+    /// The command would disturb the dosing cycle.
+    #[error("a dosing cycle is running; wait for its end or abort it")]
+    CycleRunning,
+    /// The dosing parameters cannot make a cycle.
+    #[error("the cycle cannot start: {0}")]
+    Contradiction(Contradiction),
+    /// There is too little to discharge.
+    #[error("the hopper holds less than the filling weight, and refilling is off")]
+    HopperLow,
+    /// An output is a valve.
+    #[error("outputs 0 to 2 belong to dosing")]
+    OutputIsValve,
     /// An output belongs to its setpoint.
     #[error("that output follows its setpoint; give it to the host in the output mask first")]
     OutputNotHostControlled,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::analog::AnalogOutput;
 use crate::channels::Channels;
 use crate::checkweigher::Average;
+use crate::dosing::DoseStatus;
 use crate::keys::Presses;
 use crate::sample::{Fault, Sample};
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
@@ -157,6 +158,8 @@ pub struct Reading {
     pub hold: Counts,
     /// The checkweigher's result.
     pub average: Average,
+    /// The state of filling or discharging.
+    pub dosing: DoseStatus,
     /// The weight that the logic inputs ask a display to show.
     pub display: Quantity,
     /// Each channel's own latest conversion or fault, before its factor and any filter. It has

@@ -15,11 +15,12 @@ use weigh_engine::{Adjustment, Command, Snapshot};
 
 use super::{Api, ApiError, parse_body};
 
-const GROUPS: [(Group, &str); 4] = [
+const GROUPS: [(Group, &str); 5] = [
     (Group::Calibration, "calibration"),
     (Group::Setup, "setup"),
     (Group::Setpoints, "setpoints"),
     (Group::Analog, "analog"),
+    (Group::Dosing, "dosing"),
 ];
 const UNINDEXED_TITLE: &str = "Service port";
 

@@ -135,6 +135,8 @@ impl<'a> Drafter<'a> {
                 self.draft.holds = true;
             }
             Command::Trigger => self.trigger()?,
+            Command::StartCycle => return Err(Refusal::NotDosing),
+            Command::AbortCycle => {}
             Command::SwitchOutputs { mask, on } => self.switch_outputs(mask, on)?,
             Command::Release => {
                 let origin = self.origin;

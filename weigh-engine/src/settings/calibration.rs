@@ -35,6 +35,12 @@ pub enum RangeMode {
 pub enum Application {
     /// It averages packages on a trigger, and its setpoints switch the outputs.
     Checkweigher,
+    /// It fills a container on the scale. Output 0 is the coarse valve, 1 the medium and 2 the
+    /// fine one. A feed opens its own valve and the finer ones.
+    DoseIn,
+    /// It discharges from a hopper on the scale. Output 0 is the coarse valve, 1 refills the
+    /// hopper and 2 is the fine valve. The coarse feed opens the fine valve too.
+    DoseOut,
 }
 
 settings_group! {

@@ -1,4 +1,4 @@
-//! Everything that a user can set, in the four groups that are saved separately.
+//! Everything that a user can set, in the groups that are saved separately.
 
 use serde::{Deserialize, Serialize};
 
@@ -47,6 +47,7 @@ macro_rules! settings_group {
 
 mod analog;
 mod calibration;
+mod dosing;
 mod instrument;
 mod setpoint;
 mod setup;
@@ -54,6 +55,7 @@ mod unit;
 
 pub use analog::{Analog, AnalogChange, AnalogMode, AnalogSource};
 pub use calibration::{Application, Calibration, CalibrationChange, RangeMode};
+pub use dosing::{Dosing, DosingChange};
 pub use instrument::{CALIBRATION_SLOTS, Instrument, SETUP_SLOTS, Slots};
 pub use setpoint::{Setpoint, SetpointChange, SetpointSource, Side, Stability};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
@@ -79,6 +81,8 @@ pub enum Group {
     Setpoints,
     /// [`Settings::analog`].
     Analog,
+    /// [`Settings::dosing`].
+    Dosing,
 }
 
 /// A new value for one setting.
@@ -109,6 +113,8 @@ pub enum Change {
     },
     /// A setting of the analog output.
     Analog(AnalogChange),
+    /// A parameter of dosing.
+    Dosing(DosingChange),
     /// A slot of [`Instrument::setup`], and its value.
     InstrumentSetup(usize, i32),
     /// A slot of [`Instrument::calibration`], and its value.
@@ -128,6 +134,7 @@ impl Change {
             | Self::SetpointDelayMs(_)
             | Self::SetpointMinOnMs(_) => Group::Setpoints,
             Self::Analog(_) => Group::Analog,
+            Self::Dosing(_) => Group::Dosing,
         }
     }
 }
@@ -147,6 +154,8 @@ pub struct Settings {
     pub setpoints: [Setpoint; OUTPUT_COUNT],
     /// The analog output.
     pub analog: Analog,
+    /// Filling and discharging.
+    pub dosing: Dosing,
     /// What the engine only keeps for an instrument.
     pub instrument: Instrument,
 }
@@ -160,7 +169,8 @@ impl Settings {
         let in_range = self.calibration.is_in_range()
             && self.setup.is_in_range()
             && self.setpoints.iter().all(Setpoint::is_in_range)
-            && self.analog.is_in_range();
+            && self.analog.is_in_range()
+            && self.dosing.is_in_range();
         if !in_range {
             return Err(Refusal::OutOfRange);
         }
@@ -210,6 +220,7 @@ impl Settings {
                 self.calibration.keep_preset_tare = keep_preset;
             }
             Change::Analog(change) => self.analog.apply(change),
+            Change::Dosing(change) => self.dosing.apply(change),
             Change::InstrumentSetup(slot, value) => self.instrument.setup.set(slot, value)?,
             Change::InstrumentCalibration(slot, value) => {
                 self.instrument.calibration.set(slot, value)?;
@@ -228,6 +239,7 @@ impl Settings {
             inputs,
             setpoints,
             analog,
+            dosing,
             instrument,
         } = self;
         let inputs = inputs.iter().enumerate();
@@ -243,6 +255,7 @@ impl Settings {
             .chain(inputs.map(|(input, function)| Change::Input(input, *function)))
             .chain(setpoints)
             .chain(analog.changes().map(Change::Analog))
+            .chain(dosing.changes().map(Change::Dosing))
             .chain(instrument.changes())
     }
 
@@ -270,6 +283,7 @@ impl Settings {
                 }
             }
             Group::Analog => self.analog = from.analog,
+            Group::Dosing => self.dosing = from.dosing,
         }
     }
 }

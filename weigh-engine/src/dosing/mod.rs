@@ -1,0 +1,5 @@
+//! Fills or discharges to a target weight.
+
+mod status;
+
+pub use status::{Contradiction, DoseFlags, DoseStatus, Stage};
