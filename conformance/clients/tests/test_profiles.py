@@ -23,7 +23,7 @@ VENDOR, PRODUCT_CODE = 1, 3
 def offered():
     command = [os.environ["SCALENODE_BIN"], "eds", "--profile", "?"]
     refusal = subprocess.run(command, capture_output=True, text=True, check=False).stderr
-    return re.search(r"choose from: (.+)", refusal)[1].split(", ")
+    return re.search(r"choose from: ([\w, -]*\w)", refusal)[1].split(", ")
 
 
 PROFILES = offered()
@@ -51,6 +51,7 @@ def test_eds_pie_has_no_complaint(eds, caplog):
     assert [it.message for it in caplog.records if it.levelno >= logging.WARNING] == []
 
 
+@pytest.mark.timeout(300)
 def test_the_conformance_suite_passes(node, eds, tmp_path):
     path = tmp_path / "node.eds"
     path.write_bytes(eds)
