@@ -7,7 +7,7 @@ use cip_objects::settings::Settings;
 use cip_objects::{CommandObject, Condition, FileObject, Reset, ResetKind, Router};
 use enip::cip::{GeneralStatus, Identity, Status};
 use enip::{Access, Connections, Server, ServerConfig};
-use instruments::{EDS_REVISION, Instrument, ScaleLink, execute};
+use instruments::{EDS_REVISION, Instrument, ScaleLink, all_scales, execute};
 use tracing::info;
 use weigh_engine::{Command, Fault, Origin, Refusal, Snapshot};
 
@@ -40,7 +40,7 @@ pub(super) async fn start(
     };
     let mut router = Router::builder(&connections, health, network.clone())
         .settings(stored)
-        .reset(ScaleReset(Arc::clone(scale)))
+        .reset(ScaleReset(all_scales(scale)))
         .build();
     if let Some(parameters) = instrument.parameters() {
         router.register(CommandObject::new(parameters))?;
@@ -84,7 +84,8 @@ fn condition(snapshot: &Snapshot, configured: bool) -> Condition {
 }
 
 /// A Reset is the scale's own SR or FD, so the seal and the access code guard it as they do FD.
-struct ScaleReset(Arc<dyn ScaleLink>);
+/// Of several scales, the first one's access code unlocks them all.
+struct ScaleReset(Vec<Arc<dyn ScaleLink>>);
 
 impl Reset for ScaleReset {
     async fn reset(&self, kind: ResetKind, peer: Ipv4Addr) -> Result<(), Status> {
@@ -95,13 +96,17 @@ impl Reset for ScaleReset {
             }
             _ => return Err(GeneralStatus::INVALID_PARAMETER.into()),
         };
-        execute(&*self.0, Origin::Network(peer.into()), [command])
-            .await
-            .map_err(|refusal| match refusal {
-                Refusal::Locked | Refusal::Sealed => GeneralStatus::PRIVILEGE_VIOLATION,
-                Refusal::SaveFailed => GeneralStatus::STORE_FAILURE,
-                _ => GeneralStatus::DEVICE_STATE_CONFLICT,
-            })?;
+        for (index, scale) in self.0.iter().enumerate() {
+            let authorise = (index > 0 && command.is_protected()).then_some(Command::Authorise);
+            let commands = authorise.into_iter().chain([command]);
+            execute(&**scale, Origin::Network(peer.into()), commands)
+                .await
+                .map_err(|refusal| match refusal {
+                    Refusal::Locked | Refusal::Sealed => GeneralStatus::PRIVILEGE_VIOLATION,
+                    Refusal::SaveFailed => GeneralStatus::STORE_FAILURE,
+                    _ => GeneralStatus::DEVICE_STATE_CONFLICT,
+                })?;
+        }
         info!("{peer} has reset the scale over EtherNet/IP");
         Ok(())
     }

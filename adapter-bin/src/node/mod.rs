@@ -4,6 +4,7 @@ mod banner;
 mod ethernet_ip;
 mod modbus;
 mod realtime;
+mod scales;
 mod supervisor;
 
 use std::sync::Arc;
@@ -11,21 +12,19 @@ use std::time::Duration;
 
 use anyhow::Context;
 use enip::cip::Identity;
-use instruments::ScaleLink;
+use instruments::{ScaleLink, all_scales};
 use modbus_server::Roster;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing::{info, warn};
-use weigh_engine::Scale;
 
 use crate::config::Config;
-use crate::io::Io;
 use crate::network::NodeNetwork;
-use crate::scale::ScaleThread;
 use crate::service::ServicePort;
 use crate::source::{self, SimulatorControls};
-use crate::store::{Directory, ScaleStore, serial_number};
+use crate::store::{AlibiThread, Directory, serial_number};
 use crate::{logging, web};
+use scales::NodeScales;
 
 /// How often the log follows the validity of the weight, which also bounds its lines.
 const FAULT_LOG_PERIOD: Duration = Duration::from_millis(250);
@@ -39,35 +38,22 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
         .apply(profile.identity(serial_number(&directory)?))?;
 
     let (source, simulator) = source::open(config)?;
-    let mut scale_config = config.scale()?;
-    scale_config.rate = source.rate();
-    scale_config.factory = profile.dictionary().factory_settings();
-    scale_config.filters = config.profile.0.filters();
-    let (store, memory) = ScaleStore::open(Arc::clone(&directory), profile, &scale_config.factory)?;
-    let (_io, terminals) = Io::start(config)?;
-    let timing = config.realtime;
-    let on_start = move || realtime::enter(timing, realtime::Role::Scale);
-    let scale = ScaleThread::start(
-        Scale::new(scale_config, memory),
-        source,
-        terminals,
-        store,
-        on_start,
-    )?;
+    let scales = NodeScales::start(config, &directory, source)?;
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    runtime.block_on(serve(config, &directory, identity, &scale, simulator))
+    runtime.block_on(serve(config, &directory, identity, &scales, simulator))
 }
 
 async fn serve(
     config: &Config,
     directory: &Arc<Directory>,
     identity: Identity,
-    scale_thread: &ScaleThread,
+    scales: &NodeScales,
     simulator: Option<SimulatorControls>,
 ) -> anyhow::Result<()> {
+    let scale_thread = &scales.thread;
     let scale = scale_thread.link();
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
@@ -99,25 +85,35 @@ async fn serve(
     .await?;
 
     let modbus_clients = Roster::default();
-    let api = web::Api {
-        profile: config.profile.0,
-        areas: config.enip.areas(),
-        source: config.source_names(),
-        listeners: web::Listeners {
-            enip: adapter.local_addr(),
-            io: adapter.io_addr(),
-            modbus: modbus_listener.local_addr()?,
-            service: service.address,
-            serial: service.serial.as_ref().map(|it| it.display().to_string()),
-            http: http_listener.local_addr()?,
-        },
-        scale: Arc::clone(&scale),
-        history: scale_thread.history(),
-        connections,
-        modbus: modbus_clients.clone(),
-        directory: Arc::clone(directory),
-        simulator,
+    let listeners = web::Listeners {
+        enip: adapter.local_addr(),
+        io: adapter.io_addr(),
+        modbus: modbus_listener.local_addr()?,
+        service: service.address,
+        serial: service.serial.as_ref().map(|it| it.display().to_string()),
+        http: http_listener.local_addr()?,
     };
+    let parts = all_scales(&scale)
+        .into_iter()
+        .zip(scale_thread.histories())
+        .zip(&scales.directories);
+    let apis = (1..)
+        .zip(parts)
+        .map(|(number, ((scale, history), directory))| web::Api {
+            profile: config.profile.0,
+            areas: config.enip.areas(),
+            source: config.source_names(),
+            listeners: listeners.clone(),
+            number,
+            scale,
+            history,
+            connections: connections.clone(),
+            modbus: modbus_clients.clone(),
+            directory: Arc::clone(directory),
+            alibi: scales.alibi.as_ref().map(AlibiThread::memory),
+            simulator: simulator.clone(),
+        });
+    let apis = apis.collect();
 
     realtime::lock_memory(config.realtime);
     banner::Banner {
@@ -137,7 +133,7 @@ async fn serve(
     tokio::select! {
         () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         () = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => {}
-        result = web::serve(http_listener, config, api) => result?,
+        result = web::serve(http_listener, config, apis) => result?,
         () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),

@@ -56,9 +56,9 @@ impl History {
         }
     }
 
-    /// Makes the present [`Time::ZERO`].
-    pub(super) fn start_clock(&self) -> Instant {
-        *self.epoch.get_or_init(Instant::now)
+    /// Makes this instant [`Time::ZERO`].
+    pub(super) fn start_clock(&self, start: Instant) {
+        self.epoch.get_or_init(|| start);
     }
 
     /// The scale's time, which goes on while there are no samples.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread::Thread;
 
 use arc_swap::ArcSwap;
-use instruments::{Request, ScaleLink};
+use instruments::{Alibi, Request, ScaleLink};
 use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot};
 
 use super::history::History;
@@ -49,11 +49,28 @@ impl Shared {
 pub(super) struct Link {
     shared: Arc<Shared>,
     owner: Thread,
+    /// Only the first scale's link has these two.
+    pub(super) further: Vec<Arc<Link>>,
+    alibi: Option<Alibi>,
 }
 
 impl Link {
     pub(super) fn new(shared: Arc<Shared>, owner: Thread) -> Self {
-        Self { shared, owner }
+        Self {
+            shared,
+            owner,
+            further: Vec::new(),
+            alibi: None,
+        }
+    }
+
+    /// Makes it the first scale's link, which hands out the rest of the node.
+    pub(super) fn leading(self, further: Vec<Arc<Self>>, alibi: Option<Alibi>) -> Self {
+        Self {
+            further,
+            alibi,
+            ..self
+        }
     }
 
     pub(super) fn report_saved(&self, outcome: Result<(), SaveFailed>) {
@@ -94,6 +111,14 @@ impl ScaleLink for Link {
             request.finish(Err(Refusal::Busy));
         }
         self.owner.unpark();
+    }
+
+    fn scale(&self, index: usize) -> Option<Arc<dyn ScaleLink>> {
+        Some(self.further.get(index.checked_sub(1)?)?.clone())
+    }
+
+    fn alibi(&self) -> Option<Alibi> {
+        self.alibi.clone()
     }
 }
 

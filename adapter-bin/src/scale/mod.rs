@@ -1,61 +1,91 @@
-//! The thread that owns the scale, and the thread that does its disk work.
+//! The thread that owns the scales, and the threads that do their disk work.
 
 mod history;
 mod link;
 mod queue;
 mod runner;
+mod station;
 mod tap;
 #[cfg(test)]
 mod tests;
 mod waits;
 mod writer;
 
+use std::iter;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use anyhow::Context;
-use instruments::ScaleLink;
+use instruments::{Alibi, ScaleLink};
+use tracing::info_span;
 use weigh_engine::{Scale, Time};
 
 use crate::io::Terminals;
 use crate::source::Source;
 use crate::store::ScaleStore;
 pub(crate) use history::{History, Recorded};
-use link::{Link, Publisher, Shared};
+use link::Link;
 pub(crate) use queue::Queue;
 use runner::Runner;
+use station::Station;
 pub(crate) use tap::{Listener, Tap};
 
-/// Dropping it stops both threads, after any write that is under way.
+/// What the thread is given to run.
+pub(crate) struct Scales {
+    /// It has the inputs and the outputs.
+    pub(crate) first: (Scale, ScaleStore),
+    pub(crate) further: Vec<(Scale, ScaleStore)>,
+    /// For the first scale's link to hand out.
+    pub(crate) alibi: Option<Alibi>,
+}
+
+/// Dropping it stops the threads, after any write that is under way.
 pub(crate) struct ScaleThread {
     link: Arc<Link>,
     threads: Vec<JoinHandle<()>>,
 }
 
 impl ScaleThread {
-    /// `on_start` runs first on the scale's thread.
+    /// `on_start` runs first on the scales' thread.
     pub(crate) fn start(
-        scale: Scale,
+        scales: Scales,
         source: Box<dyn Source>,
         terminals: Terminals,
-        store: ScaleStore,
         on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
-        let shared = Arc::new(Shared::new(&scale.snapshot(), source.rate()));
-        let (jobs, writer) = writer::channel(store);
-        let runner = Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs);
+        let station = |(scale, store)| Station::new(scale, store, source.rate());
+        let (first, first_writer) = station(scales.first);
+        let (further, writers): (Vec<_>, Vec<_>) = scales.further.into_iter().map(station).unzip();
+        let shared = |station: &Station| Arc::clone(station.shared());
+        let first_shared = shared(&first);
+        let further_shared: Vec<_> = further.iter().map(shared).collect();
+
+        let runner = Runner::new(source, first, further);
         let scale_thread = spawn("scale", move || {
             on_start();
             keep_running(runner.wired_to(terminals));
         })?;
-        let link = Arc::new(Link::new(shared, scale_thread.thread().clone()));
+        let link = |shared| Link::new(shared, scale_thread.thread().clone());
+        let further = further_shared.into_iter().map(link).map(Arc::new).collect();
         let mut this = Self {
-            link: Arc::clone(&link),
+            link: Arc::new(link(first_shared).leading(further, scales.alibi)),
             threads: vec![scale_thread],
         };
-        this.threads
-            .push(spawn("store", move || writer.run(&link))?);
+        let links: Vec<_> = this.links().cloned().collect();
+        let writers = iter::once(first_writer).chain(writers);
+        for (number, (writer, link)) in (1..).zip(writers.zip(links)) {
+            let work = move || {
+                let _names_its_log_lines =
+                    (number > 1).then(|| info_span!("scale", number).entered());
+                writer.run(&link);
+            };
+            this.threads.push(spawn("store", work)?);
+        }
         Ok(this)
+    }
+
+    fn links(&self) -> impl Iterator<Item = &Arc<Link>> {
+        iter::once(&self.link).chain(&self.link.further)
     }
 
     /// Wakes the scale's thread, and returns how many turns it had made: a stuck one makes no more.
@@ -67,8 +97,9 @@ impl ScaleThread {
         self.link.tap()
     }
 
-    pub(crate) fn history(&self) -> Arc<History> {
-        self.link.history()
+    /// Of each scale, in order.
+    pub(crate) fn histories(&self) -> impl Iterator<Item = Arc<History>> {
+        self.links().map(|link| link.history())
     }
 
     pub(crate) fn link(&self) -> Arc<dyn ScaleLink> {
@@ -78,7 +109,7 @@ impl ScaleThread {
 
 impl Drop for ScaleThread {
     fn drop(&mut self) {
-        self.link.stop();
+        self.links().for_each(|link| link.stop());
         for thread in self.threads.drain(..) {
             // A thread that panicked has said so already.
             let _ = thread.join();

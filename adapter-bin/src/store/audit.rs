@@ -2,20 +2,23 @@
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, Write};
+use std::iter;
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
 use instruments::Dictionary;
 use serde::{Deserialize, Serialize};
 use tracing::{error, info};
-use weigh_engine::settings::{Group, Unit};
-use weigh_engine::{Command, Origin, Snapshot};
+use weigh_engine::settings::Group;
+use weigh_engine::{Command, MAX_CHANNELS, Origin, Snapshot};
 
+use super::alibi::unit_code;
 use super::directory::{Directory, read_bounded};
 
 const FORMAT: u32 = 1;
 const CURRENT_FILE: &str = "audit.jsonl";
 const PREVIOUS_FILE: &str = "audit.previous.jsonl";
+const CHANNEL_NAMES: [&str; MAX_CHANNELS] = ["channel 0", "channel 1", "channel 2", "channel 3"];
 /// About 2000 entries.
 const MAX_FILE_BYTES: u64 = 256 * 1024;
 
@@ -90,8 +93,10 @@ pub(super) fn entries(
     let changes = dictionary.protected_changes(before, after).into_iter();
     let changes =
         changes.map(|change| Entry::new(origin, action, change.letters, change.old, change.new));
-    let (old, new) = (unit_code(before), unit_code(after));
-    let unit = (old != new).then(|| Entry::new(origin, action, "unit", old, new));
+    let others = unit_and_channels(before)
+        .zip(unit_and_channels(after))
+        .filter(|(old, new)| old != new)
+        .map(|((name, old), (_, new))| Entry::new(origin, action, name, old, new));
     let saves = commands.iter().filter_map(|command| match command {
         Command::Save(Group::Calibration) => Some("save calibration"),
         Command::SaveUserSetup => Some("save user setup"),
@@ -102,14 +107,14 @@ pub(super) fn entries(
     });
     let saves = saves
         .map(|action| Entry::access_code(origin, action, before.access_code, after.access_code));
-    changes.chain(unit).chain(saves).collect()
+    changes.chain(others).chain(saves).collect()
 }
 
-/// The unit is protected too, though a dictionary need not have it.
-fn unit_code(scale: &Snapshot) -> i32 {
-    let mut codes = (1..).zip(Unit::ALL);
-    let found = codes.find(|(_, unit)| scale.settings.calibration.unit == Some(**unit));
-    found.map_or(0, |(code, _)| code)
+/// These are protected too, though a dictionary need not have them.
+fn unit_and_channels(scale: &Snapshot) -> impl Iterator<Item = (&'static str, i32)> {
+    let unit = ("unit", unit_code(scale.settings.calibration.unit).into());
+    let factors = scale.channels.factors().map(|it| it.map_or(0, |it| it.0));
+    iter::once(unit).chain(CHANNEL_NAMES.into_iter().zip(factors))
 }
 
 /// Newest first, without the lines that a cut has torn.

@@ -1,5 +1,6 @@
 //! The state directory. docs/storage.md describes its files.
 
+mod alibi;
 mod audit;
 mod backup;
 mod cip;
@@ -11,11 +12,12 @@ mod serial;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use alibi::{AlibiMemory, AlibiThread, Entry as AlibiEntry};
 pub(crate) use audit::{AuditRecord, newest_audit_records};
 pub(crate) use backup::Backup;
 pub(crate) use cip::cip_settings;
 pub(crate) use directory::{Directory, Loaded};
 pub(crate) use probe::{is_in_use, probe};
 pub(crate) use record::Record;
-pub(crate) use scale::ScaleStore;
+pub(crate) use scale::{ScaleStore, scale_directories};
 pub(crate) use serial::serial_number;

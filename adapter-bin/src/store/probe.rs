@@ -10,9 +10,10 @@ use nix::errno::Errno;
 use nix::fcntl::{Flock, FlockArg};
 use nix::unistd::{AccessFlags, access};
 
+use super::alibi::AlibiMemory;
 use super::directory::read_bounded;
 use super::record::{self, DecodeError, Record};
-use super::scale::{StoredScale, find_marker};
+use super::scale::{StoredScale, find_marker, scale_path};
 
 /// Whether a running node holds the directory.
 pub(crate) fn is_in_use(path: &Path) -> bool {
@@ -25,6 +26,17 @@ pub(crate) fn is_in_use(path: &Path) -> bool {
 
 /// Says what a node would find there, or why it could not weigh or save.
 pub(crate) fn probe(path: &Path, profile: Profile) -> anyhow::Result<String> {
+    let finding = probe_scale(path, profile)?;
+    for index in 1..profile.scales() {
+        probe_scale(&scale_path(path, index), profile)?;
+    }
+    Ok(match AlibiMemory::of(profile, path)? {
+        Some(alibi) => format!("{finding}; {} alibi records", alibi.count()),
+        None => finding,
+    })
+}
+
+fn probe_scale(path: &Path, profile: Profile) -> anyhow::Result<String> {
     let path = std::path::absolute(path)?;
     let shown = path.display();
     let existing = path.ancestors().find(|it| it.exists()).unwrap_or(&path);

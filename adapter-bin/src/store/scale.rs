@@ -151,6 +151,26 @@ impl ScaleStore {
     }
 }
 
+/// Where the scale with this index keeps its files: the first in the state directory itself.
+pub(super) fn scale_path(state_dir: &Path, index: usize) -> PathBuf {
+    match index {
+        0 => state_dir.to_owned(),
+        _ => state_dir.join(format!("scale-{}", index + 1)),
+    }
+}
+
+/// The directory of each of so many scales.
+pub(crate) fn scale_directories(
+    state_dir: &Arc<Directory>,
+    scales: usize,
+) -> anyhow::Result<Vec<Arc<Directory>>> {
+    let open = |index| match index {
+        0 => Ok(Arc::clone(state_dir)),
+        _ => Directory::open(&scale_path(state_dir.path(), index)).map(Arc::new),
+    };
+    (0..scales).map(open).collect()
+}
+
 fn marker_path(directory: &Directory, code: u16) -> PathBuf {
     directory.path().join(format!("{MARKER_PREFIX}{code}"))
 }

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::http::header;
+use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use enip::Connections;
@@ -15,24 +15,30 @@ use weigh_engine::{Command, Origin, Refusal};
 
 use super::node::Listeners;
 use super::{
-    ApiError, Scale, audit, backup, calibration, commands, connections, node, parameters, reading,
-    simulator, stream, trace,
+    ApiError, Scale, alibi, audit, backup, calibration, commands, connections, node, parameters,
+    reading, simulator, stream, trace,
 };
 use crate::scale::History;
 use crate::source::SimulatorControls;
-use crate::store::Directory;
+use crate::store::{AlibiMemory, Directory};
 
-/// The parts of a node that the API shows.
+pub(super) const LIMIT_KEY: &str = "limit=";
+const MAX_LIMIT: usize = 1000;
+
+/// The parts of a node that the API shows for one of its scales.
 pub(crate) struct Api {
     pub(crate) profile: Profile,
     pub(crate) areas: instruments::AreaSizes,
     pub(crate) source: String,
     pub(crate) listeners: Listeners,
+    /// The scale's, from 1.
+    pub(crate) number: usize,
     pub(crate) scale: Scale,
     pub(crate) history: Arc<History>,
     pub(crate) connections: Connections,
     pub(crate) modbus: Roster,
     pub(crate) directory: Arc<Directory>,
+    pub(crate) alibi: Option<Arc<AlibiMemory>>,
     pub(crate) simulator: Option<SimulatorControls>,
 }
 
@@ -56,6 +62,9 @@ impl Api {
             .route("/backup", get(backup::get))
             .route("/restore", post(backup::restore))
             .route("/audit", get(audit::get))
+            .route("/alibi", get(alibi::list))
+            .route("/alibi/export", get(alibi::export))
+            .route("/alibi/{id}", get(alibi::get))
             .route("/connections", get(connections::get));
         if let Some(controls) = api.simulator.clone() {
             let methods = get(simulator::get).put(simulator::put);
@@ -81,8 +90,21 @@ impl Api {
         instruments::execute(&*self.scale, origin, batch).await
     }
 
+    /// What tells a file of this scale from those of the others.
+    pub(super) fn scale_in_name(&self) -> String {
+        match self.profile.scales() {
+            1 => String::new(),
+            _ => format!("-scale{}", self.number),
+        }
+    }
+
     /// A file to save, named after the node.
-    pub(super) fn download(&self, ending: &str, media_type: &str, content: String) -> Response {
+    pub(super) fn download(
+        &self,
+        ending: &str,
+        media_type: &str,
+        content: impl IntoResponse,
+    ) -> Response {
         let (profile, serial) = (self.profile.name(), self.connections.identity().serial);
         let disposition = format!("attachment; filename=\"scalenode-{profile}-{serial}{ending}\"");
         let headers = [
@@ -91,6 +113,17 @@ impl Api {
         ];
         (headers, content).into_response()
     }
+}
+
+/// How many entries of a list the query asks for.
+pub(super) fn limit_in(uri: &Uri, default: usize) -> Result<usize, ApiError> {
+    let parse = |query: &str| query.strip_prefix(LIMIT_KEY)?.parse().ok();
+    let limit = uri.query().map_or(Some(default), parse);
+    limit
+        .filter(|limit| (1..=MAX_LIMIT).contains(limit))
+        .ok_or_else(|| {
+            ApiError::bad_request(format!("give limit=N once; choose N from 1 to {MAX_LIMIT}"))
+        })
 }
 
 /// Runs slow work off the runtime's thread, one job at a time, so that many requests cannot take

@@ -33,7 +33,7 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Result<Response, ApiErro
     }
     let backup = Backup::of(api.profile, api.connections.identity().serial, &scale);
     let json = serde_json::to_string_pretty(&backup).map_err(ApiError::internal)?;
-    let ending = format!("-tac{}.json", scale.access_code);
+    let ending = format!("{}-tac{}.json", api.scale_in_name(), scale.access_code);
     Ok(api.download(&ending, "application/json", json + "\n"))
 }
 

@@ -10,8 +10,9 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 use weigh_engine::settings::{Calibration, CalibrationChange, Change, Group, Unit};
-use weigh_engine::{Adjustment, Command, Counts, Refusal, Signal};
+use weigh_engine::{Adjustment, Command, Counts, Factor, Refusal, Signal};
 
+use super::channels::ChannelsStep;
 use super::parameters::ensure_allowed;
 use super::{Api, ApiError, parse_body};
 
@@ -78,6 +79,7 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
         "zero_mv_per_v": curve.zero().mv_per_v(),
         "span_mv_per_v": curve.top().span.mv_per_v(),
         "load": curve.top().load.to_units(decimals),
+        "factors": scale.channels.factors().map(|it| it.map(Factor::ratio)),
         "calibrated": !curve.is_lost(),
         "access_code": scale.access_code,
         "sealed": scale.sealed,
@@ -98,6 +100,10 @@ pub(super) async fn post(
             let step: ScaleStep = parse_body(&body)?;
             (step.access_code, step.commands(&now)?)
         }
+        "channels" => {
+            let step: ChannelsStep = parse_body(&body)?;
+            (step.access_code, vec![step.command()?])
+        }
         "zero" => {
             let ZeroStep { access_code } = parse_body(&body)?;
             (access_code, vec![Command::Adjust(Adjustment::WeighZero)])
@@ -115,7 +121,8 @@ pub(super) async fn post(
             (step.access_code, step.commands(&now)?)
         }
         _ => {
-            let reason = "there is no such step; choose from: scale, zero, span, data-sheet";
+            let reason =
+                "there is no such step; choose from: scale, channels, zero, span, data-sheet";
             return Err(ApiError(StatusCode::NOT_FOUND, reason.to_owned()));
         }
     };

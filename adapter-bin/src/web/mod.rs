@@ -1,9 +1,11 @@
 //! The HTTP API. docs/api.md describes it.
 
+mod alibi;
 mod api;
 mod audit;
 mod backup;
 mod calibration;
+mod channels;
 mod commands;
 mod connections;
 mod error;
@@ -14,6 +16,7 @@ mod node;
 mod page;
 mod parameters;
 mod reading;
+mod scales;
 mod security;
 mod simulator;
 mod stream;
@@ -35,13 +38,20 @@ const MAX_BODY_BYTES: usize = 16 * 1024;
 
 type Scale = Arc<dyn ScaleLink>;
 
-pub(crate) async fn serve(listener: TcpListener, config: &Config, api: Api) -> anyhow::Result<()> {
-    let metrics = metrics::routes(Arc::clone(&api.scale), api.connections.clone());
-    let routes = api
-        .routes()
-        .merge(metrics)
+/// Takes the API of each scale, in order.
+pub(crate) async fn serve(
+    listener: TcpListener,
+    config: &Config,
+    apis: Vec<Api>,
+) -> anyhow::Result<()> {
+    let scales = apis.into_iter().map(|api| {
+        let metrics = metrics::routes(Arc::clone(&api.scale), api.connections.clone());
+        let no_route =
+            || async { ApiError(StatusCode::NOT_FOUND, "there is no such route".to_owned()) };
+        api.routes().merge(metrics).fallback(no_route)
+    });
+    let routes = scales::choose_among(scales)
         .merge(page::routes())
-        .fallback(|| async { ApiError(StatusCode::NOT_FOUND, "there is no such route".to_owned()) })
         .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_BYTES));
     let routes = security::protect(routes, config, listener.local_addr()?);
     listener::serve(listener, routes, config.network.allow_lists()).await;

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::Api;
 
 /// The addresses as they were bound.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub(crate) struct Listeners {
     pub(crate) enip: SocketAddrV4,
     pub(crate) io: SocketAddrV4,
@@ -34,6 +34,8 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
         "profile": api.profile.name(),
         "source": api.source,
         "simulated": api.simulator.is_some(),
+        "scales": api.profile.scales(),
+        "alibi": api.alibi.is_some(),
         "inputs": layout.logic_inputs.0.count_ones(),
         "outputs": layout.logic_outputs.0.count_ones(),
         "identity": {

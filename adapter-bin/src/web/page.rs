@@ -25,6 +25,7 @@ const FILES: &[(&str, &str, &str)] = &[
     embed!("icon.svg", SVG),
     embed!("css/base.css", STYLE),
     embed!("css/views.css", STYLE),
+    embed!("js/alibi.js", SCRIPT),
     embed!("js/api.js", SCRIPT),
     embed!("js/calibrate.js", SCRIPT),
     embed!("js/chart.js", SCRIPT),
@@ -39,6 +40,7 @@ const FILES: &[(&str, &str, &str)] = &[
     embed!("js/plot.js", SCRIPT),
     embed!("js/records.js", SCRIPT),
     embed!("js/scale.js", SCRIPT),
+    embed!("js/scales.js", SCRIPT),
     embed!("js/session.js", SCRIPT),
     embed!("js/simulator.js", SCRIPT),
 ];

@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::State;
 use serde::Serialize;
 use weigh_engine::settings::Unit;
-use weigh_engine::{AnalogOutput, Average, Limit, Snapshot, TareKind};
+use weigh_engine::{AnalogOutput, Average, Limit, Signal, Snapshot, TareKind};
 
 use super::Api;
 
@@ -35,12 +35,21 @@ pub(super) struct ReadingBody {
     hold: f64,
     average: Option<f64>,
     mv_per_v: f64,
+    channels: Vec<ChannelBody>,
     rejected_samples: u32,
     inputs: u8,
     outputs: u8,
     analog: AnalogBody,
     access_code: u16,
     sealed: bool,
+}
+
+#[derive(Serialize)]
+struct ChannelBody {
+    channel: usize,
+    factor: f64,
+    mv_per_v: Option<f64>,
+    fault: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -54,12 +63,22 @@ impl From<Snapshot> for ReadingBody {
         Snapshot {
             reading,
             settings,
+            channels,
             access_code,
             sealed,
             ..
         }: Snapshot,
     ) -> Self {
         let decimals = reading.decimals;
+        let channels = channels.used().map(|(channel, factor)| {
+            let signal = reading.channels.channel(channel);
+            ChannelBody {
+                channel,
+                factor: factor.ratio(),
+                mv_per_v: signal.ok().map(Signal::mv_per_v),
+                fault: signal.err().map(|fault| fault.to_string()),
+            }
+        });
         Self {
             gross: reading.gross.to_units(decimals),
             net: reading.net.to_units(decimals),
@@ -82,6 +101,7 @@ impl From<Snapshot> for ReadingBody {
                 _ => None,
             },
             mv_per_v: reading.filtered.mv_per_v(),
+            channels: channels.collect(),
             rejected_samples: reading.rejected_samples,
             inputs: reading.inputs.0,
             outputs: reading.outputs.0,

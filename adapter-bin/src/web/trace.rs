@@ -19,7 +19,11 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Result<Response, ApiErro
         let reason = "there are no samples yet; check the converter and try again";
         ApiError(StatusCode::CONFLICT, reason.to_owned())
     })?;
-    Ok(api.download("-trace.csv", "text/csv", csv))
+    Ok(api.download(
+        &format!("{}-trace.csv", api.scale_in_name()),
+        "text/csv",
+        csv,
+    ))
 }
 
 /// None for fewer than the two samples that give a trace its rate.

@@ -2,6 +2,15 @@
 
 const TIMEOUT_MS = 10_000;
 
+/** The scale that this page shows, from 1. */
+export const scaleNumber = Number(new URLSearchParams(location.search).get("scale") ?? 1);
+
+/** @param {string} resource */
+export function address(resource) {
+  const query = scaleNumber === 1 ? "" : `${resource.includes("?") ? "&" : "?"}scale=${scaleNumber}`;
+  return `api/v1/${resource}${query}`;
+}
+
 export class ApiError extends Error {
   /** @param {string} message @param {number} status 0 if there was no answer. */
   constructor(message, status) {
@@ -18,7 +27,7 @@ export class ApiError extends Error {
  * @returns {Promise<T>}
  */
 export async function request(method, resource, body) {
-  const response = await fetch(`api/v1/${resource}`, {
+  const response = await fetch(address(resource), {
     method,
     headers: body ? { "Content-Type": "application/json" } : {},
     body: JSON.stringify(body),

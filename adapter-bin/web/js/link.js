@@ -1,5 +1,7 @@
 // The live stream, and the watchdog that tells when it is lost.
 
+import { address } from "./api.js";
+
 /** @import { Update } from "./types.js" */
 
 const SILENCE_MS = 1500;
@@ -48,7 +50,7 @@ export function follow(on) {
 
   function open() {
     close();
-    const opened = new EventSource("api/v1/stream");
+    const opened = new EventSource(address("stream"));
     stream = opened;
     opened.addEventListener("message", (event) => {
       /** @type {Update} */

@@ -1,5 +1,6 @@
 // Chooses the view from the address, and keeps it fresh while there is a link.
 
+import { refreshAlibi } from "./alibi.js";
 import { ApiError, request } from "./api.js";
 import { refreshCalibration } from "./calibrate.js";
 import { refreshConnections, showNode } from "./connections.js";
@@ -11,6 +12,7 @@ import { refreshParameters } from "./parameters.js";
 import { plot } from "./plot.js";
 import { refreshRecords } from "./records.js";
 import { showNoLink, showReading } from "./scale.js";
+import { offerScales } from "./scales.js";
 import { refreshSession, signOut } from "./session.js";
 import { offerSimulator, refreshSimulator } from "./simulator.js";
 
@@ -24,6 +26,7 @@ const views = new Map([
   ["calibrate", refreshCalibration],
   ["parameters", refreshParameters],
   ["connections", refreshConnections],
+  ["alibi", refreshAlibi],
   ["records", refreshRecords],
 ]);
 
@@ -51,6 +54,8 @@ async function learnNode() {
   if (node && (node.version !== learnt.version || node.profile !== learnt.profile)) location.reload();
   node = learnt;
   showNode(node);
+  offerScales(node);
+  byId("alibi-link").hidden = !node.alibi;
   offerSimulator(node);
   showView();
 }

@@ -1,6 +1,6 @@
 // The controls of a simulated load cell.
 
-import { request } from "./api.js";
+import { request, scaleNumber } from "./api.js";
 import { byId, fill, input, make, select } from "./dom.js";
 import { isOn } from "./format.js";
 import { attempt } from "./notice.js";
@@ -15,12 +15,15 @@ const controls = /** @type {const} */ ([
   ["fault", select("sim-fault")],
 ]);
 
+/** A further scale weighs the channel of its own number, unless it was set to others. */
+const channel = scaleNumber - 1;
+
 const switches = () => [...byId("sim-inputs").querySelectorAll("input")];
 
 /** @param {Simulator} now */
 function show(now) {
   for (const [name, control] of controls) {
-    if (control !== document.activeElement) control.value = String(now[name]);
+    if (control !== document.activeElement) control.value = String(name === "mv_per_v" ? now.channels[channel] : now[name]);
   }
   input("sim-sealed").checked = now.sealed;
   switches().forEach((box, line) => (box.checked = isOn(now.inputs, line)));
@@ -40,7 +43,7 @@ export function offerSimulator(node) {
 
 /** @param {object} change */
 function simulate(change) {
-  return attempt("Simulating", () => request("PUT", "simulator", change).then(refreshSimulator));
+  return attempt("Simulating", () => request("PUT", "simulator", { channel, ...change }).then(refreshSimulator));
 }
 
 for (const [name, control] of controls) {

@@ -21,7 +21,8 @@ export interface Update {
 export interface Assembly { instance: number; size: number }
 
 export interface NodeInfo {
-  version: string; profile: string; source: string; simulated: boolean; inputs: number; outputs: number;
+  version: string; profile: string; source: string; simulated: boolean;
+  scales: number; alibi: boolean; inputs: number; outputs: number;
   identity: { name: string; vendor: number; device_type: number; product_code: number; revision: string; serial: number };
   listeners: { enip: string; modbus: string; service: string; serial: string | null };
   plc: {
@@ -74,7 +75,12 @@ export interface Connections {
 }
 
 export interface Simulator {
-  mv_per_v: number; noise: number; fault: string; inputs: number; sealed: boolean; scenario: string;
+  channels: number[]; mv_per_v: number; noise: number; fault: string; inputs: number; sealed: boolean; scenario: string;
 }
 
 export interface Session { may_change: boolean; needs_password: boolean; reason: string | null }
+export type AlibiEntry = { id: string; damaged: true } | {
+  id: string; damaged: false; time: string; scale: number; gross: number; net: number; tare: number;
+  tare_kind: string; decimals: number; unit: string | null; access_code: number;
+};
+export interface Alibi { capacity: number; count: number; entries: AlibiEntry[] }

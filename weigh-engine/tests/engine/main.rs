@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod calibration;
+mod channels;
 mod checkweigher;
 mod faults;
 mod filter_choices;

@@ -15,7 +15,7 @@ use weigh_engine::settings::{Change, SetupChange};
 use weigh_engine::{Command, Lines, Origin, Reading, Scale, ScaleConfig};
 
 use super::*;
-use crate::scale::ScaleThread;
+use crate::scale::{ScaleThread, Scales};
 use crate::source::{self, Contacts, SimulatedFault, SimulatorControls};
 use crate::store::{Directory, ScaleStore};
 use fake::FakeGpio;
@@ -62,9 +62,13 @@ impl Running {
         let (store, memory) =
             ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
         let (source, simulator) = source::open(&Config::default()).unwrap();
-        let scale = Scale::new(config, memory);
+        let scales = Scales {
+            first: (Scale::new(config, memory), store),
+            further: Vec::new(),
+            alibi: None,
+        };
         let this = Self {
-            scale: ScaleThread::start(scale, source, terminals, store, || ()).unwrap(),
+            scale: ScaleThread::start(scales, source, terminals, || ()).unwrap(),
             simulator: simulator.unwrap(),
             _folder: folder,
         };

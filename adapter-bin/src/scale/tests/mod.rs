@@ -1,6 +1,7 @@
 //! Both threads' work in one thread, so that the disk is exactly as slow as a test wants.
 
 mod cyclic;
+mod several;
 mod waits;
 
 use std::fs;
@@ -51,11 +52,11 @@ impl Bench {
         let (store, memory) =
             ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
         let scale = Scale::new(config, memory);
-        let shared = Arc::new(Shared::new(&scale.snapshot(), source.rate()));
-        let (jobs, writer) = writer::channel(store);
+        let (station, writer) = Station::new(scale, store, source.rate());
+        let shared = Arc::clone(station.shared());
         let mut bench = Self {
             folder,
-            runner: Runner::new(scale, source, Publisher::new(Arc::clone(&shared)), jobs),
+            runner: Runner::new(source, station, Vec::new()),
             writer,
             link: Arc::new(Link::new(shared, thread::current())),
             now: Time::ZERO,

@@ -1,5 +1,6 @@
 //! The routes behind the web page.
 
+mod alibi;
 mod backup;
 mod live;
 mod settings;
