@@ -44,7 +44,8 @@ pub(crate) type Batch = SmallVec<[Command; 2]>;
 pub(crate) struct BatchPool([Mutex<Option<Batch>>; Self::BATCHES]);
 
 impl BatchPool {
-    const BATCHES: usize = 16;
+    /// More than can wait for a stable weight.
+    const BATCHES: usize = 20;
 
     pub(crate) fn new(commands: usize) -> Self {
         let batch = |_| Mutex::new(Some(Batch::with_capacity(commands)));

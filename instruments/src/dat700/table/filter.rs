@@ -27,7 +27,7 @@ const FACTORS: [[i32; 5]; 9] = [
 
 pub(super) const FILTER: &[Parameter] = &[
     in_setup::<FILTER_FACTOR>(setting(1, "FF", "Filter factor", 9))
-        .means("1 to 9 settle within 20, 40, 100, 200, 500, 800, 960, 1520 and 2000 ms, and fix FR to FO. 0 is manual.")
+        .means("1 to 9 settle within 20, 50, 100, 200, 500, 800, 960, 1520 and 2000 ms, and fix FR to FO. 0 is manual.")
         .initially(5)
         .expands(with_filter),
     in_setup::<CONVERSION_RATE>(setting(2, "FR", "Rate of readings", 4))

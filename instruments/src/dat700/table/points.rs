@@ -1,7 +1,7 @@
 //! Calibration by sample weights and by table. The table shows the points of either.
 
 use weigh_engine::settings::{CalibrationChange, Change, Settings};
-use weigh_engine::{Adjustment, Command, Counts, Curve, Refusal, Signal};
+use weigh_engine::{Adjustment, Command, Counts, Curve, Point, Refusal, Signal};
 
 use super::calibration::FACTORY_CAPACITY;
 use super::{Outcome, SIGNAL_UNIT, SIX_DIGITS, narrow, protected, run, set, setting};
@@ -96,12 +96,16 @@ fn zero(settings: &Settings) -> i32 {
 
 /// The weight and the signal that the table shows for a point.
 fn point(settings: &Settings, index: usize) -> (i32, i32) {
-    if protected(settings, TABLE_IS_WEIGHED) == 1 {
+    if shows_curve(settings) {
         let found = settings.calibration.curve.table().nth(index);
         return found.map_or((0, 0), |(load, signal)| {
             (load.0, signal.in_units_of(SIGNAL_UNIT))
         });
     }
+    entered_point(settings, index)
+}
+
+fn entered_point(settings: &Settings, index: usize) -> (i32, i32) {
     let moved = zero(settings).saturating_sub(protected(settings, TABLE_ZERO));
     let signal = match protected(settings, TABLE_SIGNALS + index) {
         0 => 0,
@@ -117,10 +121,24 @@ pub(super) fn has_points(settings: &Settings) -> bool {
 
 fn curve(settings: &Settings) -> Result<Curve, Refusal> {
     let rows: [(Counts, Signal); POINTS] = std::array::from_fn(|index| {
-        let (load, signal) = point(settings, index);
+        let (load, signal) = entered_point(settings, index);
         (Counts(load), SIGNAL_UNIT.times(signal))
     });
     Curve::from_table(settings.calibration.curve.zero(), &rows)
+}
+
+/// The page and the API can replace the curve of an entered table without touching its slots.
+fn shows_curve(settings: &Settings) -> bool {
+    let shown = |point: Point| (point.load, point.span.in_units_of(SIGNAL_UNIT));
+    let is_near = |((load, span), (other_load, other_span)): ((Counts, i32), (Counts, i32))| {
+        load == other_load && span.abs_diff(other_span) <= 1
+    };
+    let is_replaced = |entered: Curve| {
+        let present = settings.calibration.curve;
+        let mut pairs = entered.points().map(shown).zip(present.points().map(shown));
+        entered.points().count() != present.points().count() || !pairs.all(is_near)
+    };
+    protected(settings, TABLE_IS_WEIGHED) == 1 || curve(settings).is_ok_and(is_replaced)
 }
 
 /// Whether the table that was entered makes no curve, so that the scale does not follow it.

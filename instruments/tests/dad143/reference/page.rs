@@ -14,7 +14,7 @@ pub(crate) fn assert_fresh(profile: Profile) {
     let page = fs::read_to_string(&path).unwrap();
     let (introduction, _) = page.split_once(MARKER).unwrap();
     let mut fresh = format!("{introduction}{MARKER}");
-    profile.dictionary().write_reference(&mut fresh).unwrap();
+    profile.write_reference(&mut fresh).unwrap();
     if env::var_os("UPDATE_DOCS").is_some() {
         fs::write(path, fresh).unwrap();
     } else {
