@@ -39,9 +39,18 @@ struct Write {
 }
 
 impl Saving {
+    /// The batch that waits for the disk.
+    pub(super) fn draft(&self) -> Option<&Draft> {
+        self.write.as_ref()?.draft.as_ref()
+    }
+
+    pub(super) fn draft_mut(&mut self) -> Option<&mut Draft> {
+        self.write.as_mut()?.draft.as_mut()
+    }
+
     /// Keeps a waiting batch from bringing back the unlocks that it started with.
     pub(super) fn withdraw_unlocks(&mut self) {
-        if let Some(draft) = self.write.as_mut().and_then(|write| write.draft.as_mut()) {
+        if let Some(draft) = self.draft_mut() {
             draft.lock = Lock::default();
         }
     }
@@ -59,7 +68,8 @@ impl Scale {
     /// The first refusal. After [`Refusal::Busy`], offer the batch again once
     /// [`finish_save`](Self::finish_save) has been called: only batches that touch the settings,
     /// the lock or the memory have to wait for the disk, and those that switch outputs while the
-    /// waiting batch does too.
+    /// waiting batch does too. A batch that ends a dosing cycle does so at once, whatever the
+    /// disk does.
     pub fn execute(
         &mut self,
         origin: Origin,
@@ -68,6 +78,9 @@ impl Scale {
     ) -> Result<Execution, Refusal> {
         self.advance(now);
         let mut draft = Drafter::new(self, origin, now).run(commands)?;
+        if draft.aborts {
+            self.abort_cycle(now);
+        }
         draft
             .memory
             .remember(draft.zero, draft.tare, &draft.settings);
@@ -134,6 +147,7 @@ impl Scale {
     }
 
     pub(super) fn commit(&mut self, draft: &Draft, now: Time) {
+        self.protect_cycle(draft);
         if draft.restarts {
             self.process = Process::default();
             self.front_end.restart_motion();
@@ -169,6 +183,9 @@ impl Scale {
         }
         if draft.triggers {
             self.process.checkweigher.trigger(&self.settings.setup, now);
+        }
+        if let Some(plan) = &draft.starts {
+            self.start_cycle(plan, now);
         }
         self.show(now);
         if let Some(terms) = draft.weighs {

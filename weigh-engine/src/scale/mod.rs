@@ -1,6 +1,7 @@
 //! One scale: its state, and the calls that its owner makes.
 
 mod adjust;
+mod dose;
 mod draft;
 mod execute;
 mod inputs;
@@ -15,6 +16,7 @@ use crate::auto_tare::AutoTare;
 use crate::channels::Channels;
 use crate::checkweigher::Checkweigher;
 use crate::comparator::Comparators;
+use crate::dosing::Doser;
 use crate::filter::FilterTable;
 use crate::front_end::FrontEnd;
 use crate::lock::Lock;
@@ -98,6 +100,7 @@ struct Process {
     frozen: Option<weigh::Shown>,
     waiting_input: Option<inputs::WaitingInput>,
     checkweigher: Checkweigher,
+    doser: Doser,
     auto_tare: AutoTare,
     recent: RecentMean,
     comparators: Comparators,
@@ -148,6 +151,10 @@ impl Scale {
         if is_new {
             self.weigh(now);
             self.retry_input(now);
+        } else if self.process.doser.is_overdue(now) {
+            // A timeout does not wait for a slow filter.
+            self.show(now);
+            return true;
         }
         is_new || went_stale
     }

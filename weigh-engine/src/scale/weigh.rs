@@ -36,7 +36,7 @@ impl Scale {
             self.process.auto_tare.reset();
             self.process.waiting_input = None;
         } else {
-            if stable {
+            if stable && !self.process.doser.is_running() {
                 self.settle(load, now);
             }
             self.process.last_output = Some(now);
@@ -47,6 +47,11 @@ impl Scale {
             self.check_weigh(load - self.zero.offset, now);
         }
         self.show_load(load, stable, now);
+        // Only now, because showing ends a cycle whose weight is unfit.
+        if self.process.doser.is_running() {
+            self.dose(load, stable, now);
+            self.show_load(load, stable, now);
+        }
     }
 
     pub(super) fn fault(&self, settings: &Settings) -> Option<Fault> {
@@ -127,7 +132,10 @@ impl Scale {
             .checkweigher
             .observe(net, setup, now, |mean| range.round(calibration, mean));
 
-        if process.checkweigher.is_busy() || self.tare.kind == TareKind::Preset {
+        if process.checkweigher.is_busy()
+            || process.doser.is_running()
+            || self.tare.kind == TareKind::Preset
+        {
             process.auto_tare.reset();
         } else if let Some(residue) = process.auto_tare.observe(net, setup, now) {
             let tare = (residue + self.tare.value.into()).round_to(range.step(calibration));
@@ -229,8 +237,11 @@ impl Scale {
             Lines::NONE
         });
         reading.setpoints = process.comparators.update(&settings.setpoints, reading);
-        let asked = reading.setpoints & !host | process.forced.lines();
-        reading.outputs = asked & !settings.setup.disabled_outputs;
+        let mut asked = reading.setpoints & !host | process.forced.lines();
         reading.analog = process.analog.update(&settings.analog, reading);
+        if settings.calibration.application.doses() {
+            asked = self.drive_valves(asked);
+        }
+        self.reading.outputs = asked & !self.settings.setup.disabled_outputs;
     }
 }

@@ -43,6 +43,13 @@ pub enum Application {
     DoseOut,
 }
 
+impl Application {
+    /// Whether it runs dosing cycles.
+    pub fn doses(self) -> bool {
+        matches!(self, Self::DoseIn | Self::DoseOut)
+    }
+}
+
 settings_group! {
     /// The settings that the access code and the seal protect.
     Calibration, CalibrationChange {

@@ -1,9 +1,12 @@
 //! Works out what a batch of commands would change, without changing it. Every refusal that
 //! does not concern storage is decided here.
 
+mod cycle;
+
 use super::Scale;
 use super::adjust::adjusted;
 use crate::command::{Adjustment, Command, Origin, Refusal};
+use crate::dosing::{Plan, VALVES};
 use crate::keys::{Key, Presses};
 use crate::lock::Lock;
 use crate::memory::Memory;
@@ -38,6 +41,9 @@ pub(super) struct Draft {
     pub(super) resets_peak: bool,
     pub(super) holds: bool,
     pub(super) triggers: bool,
+    /// Whether it ends the dosing cycle that it found.
+    pub(super) aborts: bool,
+    pub(super) starts: Option<Plan>,
 }
 
 pub(super) struct Drafter<'a> {
@@ -45,6 +51,7 @@ pub(super) struct Drafter<'a> {
     origin: Origin,
     now: Time,
     unlocked: bool,
+    starts: bool,
     draft: Draft,
 }
 
@@ -65,12 +72,15 @@ impl<'a> Drafter<'a> {
             resets_peak: false,
             holds: false,
             triggers: false,
+            aborts: false,
+            starts: None,
         };
         Self {
             scale,
             origin,
             now,
             unlocked: false,
+            starts: false,
             draft,
         }
     }
@@ -81,7 +91,11 @@ impl<'a> Drafter<'a> {
                 self.authorise()?;
             }
             let before = self.draft.settings.calibration;
+            self.spare_cycle(*command)?;
             self.add(*command)?;
+            if self.draft.settings.calibration != before {
+                self.abort_cycle();
+            }
             if !self.draft.settings.calibration.weighs_like(&before) && *command != Command::Restart
             {
                 self.clear_zero_and_tare();
@@ -93,6 +107,9 @@ impl<'a> Drafter<'a> {
         // Only now, so that one batch can move several capacities past each other.
         self.draft.settings.validate()?;
         self.draft.memory.validate()?;
+        if self.starts {
+            self.draft.starts = Some(self.plan_cycle()?);
+        }
         Ok(self.draft)
     }
 
@@ -135,12 +152,13 @@ impl<'a> Drafter<'a> {
                 self.draft.holds = true;
             }
             Command::Trigger => self.trigger()?,
-            Command::StartCycle => return Err(Refusal::NotDosing),
-            Command::AbortCycle => {}
+            Command::StartCycle => self.starts = true,
+            Command::AbortCycle => self.abort_cycle(),
             Command::SwitchOutputs { mask, on } => self.switch_outputs(mask, on)?,
             Command::Release => {
                 let origin = self.origin;
                 self.forced().release(origin);
+                self.release_cycle();
             }
             Command::Set(change) => self.draft.settings.apply(change)?,
             Command::Adjust(adjustment) => self.adjust(adjustment)?,
@@ -236,6 +254,9 @@ impl<'a> Drafter<'a> {
 
     fn switch_outputs(&mut self, mask: Lines, on: Lines) -> Result<(), Refusal> {
         let on = on & mask;
+        if on & VALVES != Lines::NONE && self.draft.settings.calibration.application.doses() {
+            return Err(Refusal::OutputIsValve);
+        }
         if on & !self.draft.settings.setup.host_outputs != Lines::NONE {
             return Err(Refusal::OutputNotHostControlled);
         }
@@ -262,6 +283,7 @@ impl<'a> Drafter<'a> {
     }
 
     fn clear_zero_and_tare(&mut self) {
+        self.abort_cycle();
         self.draft.zero = Some(Zero::default());
         self.draft.tare = Some(Tare::default());
         self.draft.resets_peak = true;
@@ -315,6 +337,7 @@ impl<'a> Drafter<'a> {
     }
 
     fn restart(&mut self) {
+        self.abort_cycle();
         let (zero, tare) = self.draft.memory.recall();
         self.draft = Draft {
             settings: self.draft.memory.settings,
