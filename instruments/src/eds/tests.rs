@@ -29,7 +29,6 @@ fn another_layout_and_other_limits_give_another_sheet() {
         profile: "sparse",
         layout: &SPARSE,
         dictionary: &Dictionary {
-            fixed: &[],
             rows: &[],
             unindexed: &[],
             fixed: &[],
