@@ -3,6 +3,7 @@
 mod check;
 mod cli;
 mod config;
+mod data_log;
 mod eds;
 mod io;
 mod logging;

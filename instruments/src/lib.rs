@@ -25,6 +25,7 @@ pub use alibi::{
     Alibi, AlibiError, AlibiLink, AlibiListener, AlibiRecord, AlibiRequest, AlibiResult, AlibiSize,
     AlibiTask,
 };
+pub use dat700::{DataLogger, LOG_LINE_BYTES, LogLine, Weigher};
 pub use dictionary::{Access, DataType, Dictionary, Parameter, ProtectedChange};
 pub use eds::EDS_REVISION;
 pub use instrument::{Instrument, Options, Registers};

@@ -121,6 +121,16 @@ impl Profile {
         }
     }
 
+    /// Its weighing command, if it has one.
+    pub fn weigher(self) -> Option<dat700::Weigher> {
+        matches!(self, Self::Dat700 | Self::Dat700Dat11).then(dat700::Weigher::default)
+    }
+
+    /// Its data logger, if it has one.
+    pub fn data_logger(self) -> Option<dat700::DataLogger> {
+        matches!(self, Self::Dat700 | Self::Dat700Dat11).then_some(dat700::DataLogger)
+    }
+
     /// Whether the user chooses the sizes of its images.
     pub fn has_areas(self) -> bool {
         matches!(self, Self::Dat700 | Self::Dat700Dat11)

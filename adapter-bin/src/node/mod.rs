@@ -6,6 +6,7 @@ mod modbus;
 mod realtime;
 mod scales;
 mod supervisor;
+mod weigher;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,7 +20,9 @@ use tokio::signal::unix::{SignalKind, signal};
 use tracing::{info, warn};
 
 use crate::config::Config;
+use crate::data_log::DataLog;
 use crate::network::NodeNetwork;
+use crate::scale::ScaleThread;
 use crate::service::ServicePort;
 use crate::source::{self, SimulatorControls};
 use crate::store::{AlibiThread, Directory, serial_number};
@@ -84,6 +87,7 @@ async fn serve(
     )
     .await?;
 
+    let data_log = start_tasks(config, directory, scale_thread)?;
     let modbus_clients = Roster::default();
     let listeners = web::Listeners {
         enip: adapter.local_addr(),
@@ -111,6 +115,7 @@ async fn serve(
             modbus: modbus_clients.clone(),
             directory: Arc::clone(directory),
             alibi: scales.alibi.as_ref().map(AlibiThread::memory),
+            data_log: data_log.clone(),
             simulator: simulator.clone(),
         });
     let apis = apis.collect();
@@ -141,6 +146,24 @@ async fn serve(
     supervisor::stopping();
     adapter.stop().await;
     Ok(())
+}
+
+/// Starts what the instrument does by itself. The tasks end with the runtime.
+fn start_tasks(
+    config: &Config,
+    directory: &Arc<Directory>,
+    scale: &ScaleThread,
+) -> anyhow::Result<Option<Arc<DataLog>>> {
+    let profile = config.profile.0;
+    if let Some(weigher) = profile.weigher() {
+        tokio::spawn(weigher::run(weigher, scale.link()));
+    }
+    let Some(logger) = profile.data_logger() else {
+        return Ok(None);
+    };
+    let log = Arc::new(DataLog::open(logger, directory)?);
+    tokio::spawn(Arc::clone(&log).run(scale.link(), scale.tap()));
+    Ok(Some(log))
 }
 
 async fn log_faults(scale: &dyn ScaleLink) {

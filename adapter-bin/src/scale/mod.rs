@@ -3,6 +3,7 @@
 mod history;
 mod link;
 mod queue;
+mod recorder;
 mod runner;
 mod station;
 mod tap;
@@ -28,7 +29,7 @@ use link::Link;
 pub(crate) use queue::Queue;
 use runner::Runner;
 use station::Station;
-pub(crate) use tap::{Listener, Tap};
+pub(crate) use tap::{Tap, next_reading};
 
 /// What the thread is given to run.
 pub(crate) struct Scales {
@@ -54,7 +55,8 @@ impl ScaleThread {
         on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
         let station = |(scale, store)| Station::new(scale, store, source.rate());
-        let (first, first_writer) = station(scales.first);
+        let (mut first, first_writer) = station(scales.first);
+        first.record_in(scales.alibi.clone());
         let (further, writers): (Vec<_>, Vec<_>) = scales.further.into_iter().map(station).unzip();
         let shared = |station: &Station| Arc::clone(station.shared());
         let first_shared = shared(&first);

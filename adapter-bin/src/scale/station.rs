@@ -5,13 +5,14 @@ use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use instruments::Request;
+use instruments::{Alibi, Request};
 use weigh_engine::{
     Command, Execution, Fault, Lines, Origin, Reading, Refusal, Sample, SampleRate, Scale,
     Snapshot, Time,
 };
 
 use super::link::{MAX_REQUESTS, Publisher, Shared};
+use super::recorder::Recorder;
 use super::waits::Waits;
 use super::writer::{self, Jobs, Writer};
 use crate::store::ScaleStore;
@@ -37,6 +38,7 @@ pub(super) struct Station {
     /// Requests that must wait for that write.
     waiting: VecDeque<Request>,
     waits: Waits,
+    recorder: Recorder,
 }
 
 impl Station {
@@ -51,8 +53,14 @@ impl Station {
             saving: None,
             waiting: VecDeque::new(),
             waits: Waits::new(),
+            recorder: Recorder::new(None),
         };
         (station, writer)
+    }
+
+    /// Without a memory, a weighing that must be recorded is refused.
+    pub(super) fn record_in(&mut self, alibi: Option<Alibi>) {
+        self.recorder = Recorder::new(alibi);
     }
 
     pub(super) fn shared(&self) -> &Arc<Shared> {
@@ -111,6 +119,9 @@ impl Station {
         if self.shared().release_was_lost.swap(false, Ordering::AcqRel) {
             // Switching off is never refused.
             let _ = self.scale.execute(Origin::Local, &[ALL_OUTPUTS_OFF], now);
+        }
+        if let Some((request, result)) = self.recorder.poll(&mut self.scale) {
+            self.finish(wiring, request, result, &self.scale.snapshot());
         }
         if let Some(memory) = self.scale.poll_save() {
             self.is_writing = true;
@@ -185,7 +196,9 @@ impl Station {
     ) {
         let after = self.scale.snapshot();
         self.publish(wiring, &after);
-        if result.is_ok() && is_audited(&request) {
+        if self.recorder.is_needed(&self.scale) {
+            self.recorder.record(request, &self.scale);
+        } else if result.is_ok() && is_audited(&request) {
             self.jobs.audit(request, before, &after);
         } else {
             request.finish(result);

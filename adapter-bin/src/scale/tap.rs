@@ -59,3 +59,11 @@ impl Listener {
         }
     }
 }
+
+/// Waits for ever without a listener.
+pub(crate) async fn next_reading(listener: Option<&mut Listener>) -> Reading {
+    match listener {
+        Some(listener) => listener.next().await,
+        None => std::future::pending().await,
+    }
+}

@@ -7,11 +7,11 @@ use std::time::Duration;
 use instruments::service::{Action, Session};
 use tokio::task::yield_now;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
-use weigh_engine::{Origin, Reading, Time};
+use weigh_engine::{Origin, Time};
 
 use super::Node;
 use super::line::Line;
-use crate::scale::Listener;
+use crate::scale::next_reading;
 
 const READ_BYTES: usize = 256;
 /// With this much unsent, the peer's requests wait until it reads.
@@ -82,7 +82,7 @@ pub(super) async fn converse(
                 held_until = held_until.or(hold(&unsent));
             }
             _ = ticks.tick() => session.poll(&node.scale.snapshot(), now()),
-            reading = next(listener.as_mut()) => {
+            reading = next_reading(listener.as_mut()) => {
                 if unsent.is_empty() && line.keeps_up() {
                     let mut snapshot = node.scale.snapshot();
                     snapshot.reading = reading;
@@ -121,13 +121,6 @@ async fn act(
 async fn at(deadline: Option<Instant>) {
     match deadline {
         Some(deadline) => sleep_until(deadline).await,
-        None => pending().await,
-    }
-}
-
-async fn next(listener: Option<&mut Listener>) -> Reading {
-    match listener {
-        Some(listener) => listener.next().await,
         None => pending().await,
     }
 }

@@ -91,9 +91,10 @@ impl fmt::Display for ServicePort {
 }
 
 impl Node {
-    fn session(&self, may_write: bool) -> Box<dyn Session> {
+    fn session(&self, may_write: bool, is_serial: bool) -> Box<dyn Session> {
         let mut host = Host::new(self.identity.clone(), self.network.clone(), self.address());
         host.may_write = may_write;
+        host.is_serial = is_serial;
         self.profile.service_session(host, &self.scale.snapshot())
     }
 

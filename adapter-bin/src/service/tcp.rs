@@ -77,6 +77,6 @@ async fn attend(stream: TcpStream, peer: IpAddr, may_write: bool, node: &Node) -
     let socket = SockRef::from(&stream);
     socket.set_send_buffer_size(SEND_BUFFER_BYTES)?;
     socket.set_tcp_keepalive(&KEEPALIVE)?;
-    let session = node.session(may_write);
+    let session = node.session(may_write, false);
     converse(Line::Tcp(stream), session, Origin::Network(peer), node).await
 }

@@ -15,9 +15,10 @@ use weigh_engine::{Command, Origin, Refusal};
 
 use super::node::Listeners;
 use super::{
-    ApiError, Scale, alibi, audit, backup, calibration, commands, connections, node, parameters,
-    reading, simulator, stream, trace,
+    ApiError, Scale, alibi, audit, backup, calibration, commands, connections, logger, node,
+    parameters, reading, simulator, stream, trace, weighing,
 };
+use crate::data_log::DataLog;
 use crate::scale::History;
 use crate::source::SimulatorControls;
 use crate::store::{AlibiMemory, Directory};
@@ -39,6 +40,7 @@ pub(crate) struct Api {
     pub(crate) modbus: Roster,
     pub(crate) directory: Arc<Directory>,
     pub(crate) alibi: Option<Arc<AlibiMemory>>,
+    pub(crate) data_log: Option<Arc<DataLog>>,
     pub(crate) simulator: Option<SimulatorControls>,
 }
 
@@ -61,6 +63,13 @@ impl Api {
             .route("/calibration/{step}", post(calibration::post))
             .route("/backup", get(backup::get))
             .route("/restore", post(backup::restore))
+            .route("/weighing", get(weighing::get).post(weighing::post))
+            .route("/logger", get(logger::get))
+            .route("/logger/stop", post(logger::stop))
+            .route(
+                "/logger/records",
+                get(logger::download).delete(logger::erase),
+            )
             .route("/audit", get(audit::get))
             .route("/alibi", get(alibi::list))
             .route("/alibi/export", get(alibi::export))

@@ -8,13 +8,13 @@ use axum::body::Bytes;
 use axum::extract::{ConnectInfo, Path, State};
 use axum::http::StatusCode;
 use serde::Deserialize;
-use weigh_engine::Command;
 use weigh_engine::settings::Group;
+use weigh_engine::{Command, Key};
 
 use super::reading::ReadingBody;
 use super::{Api, ApiError, parse_body};
 
-const COMMANDS: [(&str, Command); 15] = [
+const COMMANDS: [(&str, Command); 17] = [
     ("zero", Command::Zero),
     ("reset-zero", Command::ResetZero),
     ("tare", Command::Tare),
@@ -22,6 +22,8 @@ const COMMANDS: [(&str, Command); 15] = [
     ("hold", Command::Hold),
     ("reset-peak", Command::ResetPeak),
     ("trigger", Command::Trigger),
+    ("print", Command::Press(Key::Print)),
+    ("log", Command::Press(Key::Log)),
     ("save-calibration", Command::Save(Group::Calibration)),
     ("save-setup", Command::Save(Group::Setup)),
     ("save-setpoints", Command::Save(Group::Setpoints)),

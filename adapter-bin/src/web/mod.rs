@@ -11,6 +11,7 @@ mod connections;
 mod error;
 mod event;
 mod listener;
+mod logger;
 mod metrics;
 mod node;
 mod page;
@@ -21,6 +22,7 @@ mod security;
 mod simulator;
 mod stream;
 mod trace;
+mod weighing;
 
 use std::sync::Arc;
 

@@ -1,53 +1,16 @@
 """A node as the gateway of an instrument on a serial line, which pseudo-terminals stand in for."""
 
 import os
-import select
 import signal
-import threading
-import tty
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 
+from harness.terminals import cable, terminals
 from harness.waiting import wait_for
 
 # The harness asks the gateway on the usual ports, so the instrument's node keeps off them.
 ELSEWHERE = ["--enip-port", "0", "--io-port", "0", "--modbus-port", "0", "--service", "127.0.0.1:0"]
-
-
-@contextmanager
-def terminals(paths, on_bytes):
-    """Makes a pseudo-terminal at each path. `on_bytes(masters, number, data)` gets what is sent."""
-    masters, slaves = zip(*(os.openpty() for _ in paths), strict=True)
-    for path, master, slave in zip(paths, masters, slaves, strict=True):
-        tty.setraw(slave)
-        os.set_blocking(master, False)
-        path.symlink_to(os.ttyname(slave))
-    done = threading.Event()
-
-    def serve():
-        while not done.is_set():
-            for master in select.select(masters, [], [], 0.05)[0]:
-                try:
-                    on_bytes(masters, masters.index(master), os.read(master, 4096))
-                except BlockingIOError:
-                    continue  # A wire loses what nobody reads.
-
-    thread = threading.Thread(target=serve)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
-        for path in paths:
-            path.unlink()
-        for descriptor in masters + slaves:
-            os.close(descriptor)
-
-
-def cable(*ends):
-    return terminals(ends, lambda masters, end, data: os.write(masters[1 - end], data))
 
 
 def scripted(path, replies, heard):

@@ -5,6 +5,7 @@ use weigh_engine::{Command, Lines, Snapshot};
 
 use super::item::set_analog_share;
 use super::maps::Map;
+use super::serial::terms;
 use super::slots;
 use super::table::{LINES, STABILITY_WAIT_MS, analog_source, assign_outputs, named};
 use crate::status::StatusCode;
@@ -26,6 +27,7 @@ pub(super) enum Action {
     TestAnalog,
     EndTestAndSave,
     Save,
+    Weigh,
     ShowNet,
     ShowGross,
     ShowPeak,
@@ -45,6 +47,7 @@ pub(super) const DAT1400: &[(u16, Action)] = &[
     (0x0005, Action::CalibrateSpan),
     (0x0006, Action::TestAnalog),
     (0x0007, Action::EndTestAndSave),
+    (0x000A, Action::Weigh),
     (0x000B, Action::ShowNet),
     (0x000C, Action::ShowGross),
     // Acquiring the table's zero signal moves every signal, which is what any new zero does.
@@ -84,7 +87,7 @@ pub(super) fn find(map: &Map, code: i32) -> Result<Option<Action>, StatusCode> {
 impl Action {
     /// Whether it waits for a stable weight.
     pub(super) fn waits(self) -> bool {
-        matches!(self, Self::Zero | Self::Tare)
+        matches!(self, Self::Zero | Self::Tare | Self::Weigh)
     }
 
     /// Adds its commands. `data` is the data register.
@@ -104,6 +107,7 @@ impl Action {
         match self {
             Self::Zero => writes.run(Command::Zero),
             Self::Tare => writes.run(Command::Tare),
+            Self::Weigh => writes.run(Command::Weigh(terms(scale))),
             Self::ResetPeak => writes.run(Command::ResetPeak),
             Self::CalibrateZero => writes.add(const { named("CZ") }, 0),
             Self::CalibrateSpan => writes.add(const { named("CG") }, data),
@@ -133,6 +137,7 @@ impl Action {
         match self {
             Self::Zero => "Zero, once stable",
             Self::Tare => "Tare, once stable",
+            Self::Weigh => "Weigh, once stable",
             Self::ResetPeak => "Reset the peak",
             Self::CalibrateZero => "Calibrate zero, as CZ",
             Self::CalibrateSpan => "Calibrate with the sample weight in Data, as CG",

@@ -22,6 +22,7 @@ use maps::Map;
 use port::Port;
 pub(crate) use reference::write as write_reference;
 use registers::Registers;
+pub use serial::{DataLogger, LOG_LINE_BYTES, LogLine, Weigher};
 
 use crate::alibi::AlibiSize;
 use crate::instrument::{Instrument, Options};

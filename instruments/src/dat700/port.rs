@@ -50,7 +50,12 @@ impl Port {
         let value = match cell.item {
             Item::Status => status::word(self.status, &view.scale).into(),
             Item::MonitorEcho => self.monitor.load(Ordering::Relaxed).into(),
-            Item::WeighedNet | Item::WeighingCode => 0,
+            Item::WeighedNet => view.scale.ticket().map_or(0, |it| it.reading.net.0),
+            Item::WeighingCode => view
+                .scale
+                .ticket()
+                .and_then(|it| it.id)
+                .map_or(0, u32::cast_signed),
             item => item.value(view)?,
         };
         let words = match cell.names {

@@ -46,6 +46,8 @@ pub(super) const OSCILLATION_TIME: usize = 21;
 pub(super) const OSCILLATION_RANGE: usize = 22;
 /// What the analog output follows while the host does not have it: 0 net, 1 gross, 2 peak.
 pub(super) const ANALOG_MODE: usize = 23;
+/// 1 if the serial checksum leaves out the STX or the address.
+pub(super) const CHECKSUM_SKIPS_START: usize = 40;
 
 /// In the calibration group, as are all below: 0 Free, 1 Trade.
 pub(super) const OPERATION: usize = 0;

@@ -2,6 +2,7 @@
 
 use weigh_engine::{Limit, Snapshot, TareKind};
 
+use super::serial::terms;
 use super::table::is_calibrated;
 
 /// The name of a bit, and when it is set.
@@ -18,6 +19,9 @@ const UNDER: Flag = Flag("Underload", |scale| scale.reading.limit == Limit::Unde
 const OVER: Flag = Flag("Overload", |scale| scale.reading.limit == Limit::Over);
 const ERROR: Flag = Flag("WeightError", |scale| !scale.reading.is_valid());
 const UNCALIBRATED: Flag = Flag("NotCalibrated", |scale| !is_calibrated(&scale.settings));
+const DELTA: Flag = Flag("DeltaWeight", |scale| {
+    scale.has_changed_by(terms(scale).delta_steps)
+});
 const UNSAVED: Flag = Flag("Unsaved", |scale| scale.settings != scale.saved);
 
 pub(super) const DAT1400: &[(u8, Flag)] = &[
@@ -41,6 +45,7 @@ pub(super) const DAT1400: &[(u8, Flag)] = &[
         13,
         Flag("Output2", |scale| scale.reading.outputs.contains(1)),
     ),
+    (14, DELTA),
 ];
 
 pub(super) const DAT11: &[(u8, Flag)] = &[

@@ -98,6 +98,11 @@ pub struct Work {
 }
 
 impl Work {
+    pub(crate) fn new(commands: Vec<Command>) -> Self {
+        let network = None;
+        Self { commands, network }
+    }
+
     /// Sends the commands to the scale and then, if it took them, the change to the network.
     ///
     /// # Errors
@@ -129,6 +134,8 @@ pub struct Host {
     pub address: Ipv4Addr,
     /// Whether the peer may change anything. It may, unless this is cleared.
     pub may_write: bool,
+    /// Whether the peer is on the serial line, and not on TCP.
+    pub is_serial: bool,
 }
 
 impl Host {
@@ -139,6 +146,7 @@ impl Host {
             network,
             address,
             may_write: true,
+            is_serial: false,
         }
     }
 }

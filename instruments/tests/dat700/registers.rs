@@ -20,7 +20,7 @@ const SETTINGS: [(u16, usize); 8] = [
 #[test]
 fn a_new_instrument_has_the_defaults_of_the_menus() {
     let rig = Rig::new();
-    assert_eq!(rig.read(1, 9), [0x0082, 0, 2500, 0, 2500, 0, 2500, 0, 0]);
+    assert_eq!(rig.read(1, 9), [0x4082, 0, 2500, 0, 2500, 0, 2500, 0, 0]);
     assert_eq!(rig.read(1101, 11), [1, 0, 0, 0, 20_000, 0, 0, 0, 0, 0, 0]);
     assert_eq!(rig.read(1151, 22), [0; 22]);
     assert_eq!(rig.read(1201, 6), [5, 1, 25, 250, 1500, 25]);

@@ -44,4 +44,18 @@ impl Unit {
         Self::Newton,
         Self::Kilonewton,
     ];
+
+    /// How it is printed.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Milligram => "mg",
+            Self::Gram => "g",
+            Self::Kilogram => "kg",
+            Self::Tonne => "t",
+            Self::Ounce => "oz",
+            Self::Pound => "lb",
+            Self::Newton => "N",
+            Self::Kilonewton => "kN",
+        }
+    }
 }

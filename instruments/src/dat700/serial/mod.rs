@@ -1,43 +1,173 @@
-//! The serial line under the protocol "None", on which the instrument says nothing.
+//! The instrument's serial protocols, its weighings and its data logger. docs/dat700-serial.md
+//! describes them.
+
+mod frame;
+mod logger;
+mod settings;
+mod slave;
+mod transmitter;
+mod weigher;
+
+use std::time::Duration;
 
 use weigh_engine::{Snapshot, Time};
 
-use super::slots::SERIAL_BAUD;
-use crate::service::{Action, Host, Session};
+use crate::service::rtu::{RtuSession, RtuSettings};
+use crate::service::{Action, Framing, Host, Session};
 use crate::status::StatusCode;
+pub use logger::{DataLogger, LOG_LINE_BYTES, LogLine};
+use settings::{PortSettings, Protocol};
+use slave::Slave;
+use transmitter::{ETHERNET_PERIOD, Transmitter};
+pub use weigher::Weigher;
+pub(super) use weigher::terms;
 
-pub(super) fn session(_: Host, scale: &Snapshot) -> Box<dyn Session> {
-    let baud = scale.start.setup.get(SERIAL_BAUD).cast_unsigned();
-    Box::new(Silence { baud })
+/// A web page can make a browser send a request of its choice as the body of this.
+const HTTP_POST: &[u8] = b"POST ";
+
+pub(super) fn session(host: Host, scale: &Snapshot) -> Box<dyn Session> {
+    let port = port_of(&host, scale);
+    Box::new(Conversation {
+        speaker: Speaker::new(port, &host, scale),
+        port,
+        host,
+        first_bytes: Vec::new(),
+    })
 }
 
-struct Silence {
-    baud: u32,
+fn port_of(host: &Host, scale: &Snapshot) -> PortSettings {
+    if host.is_serial {
+        PortSettings::serial(scale)
+    } else {
+        PortSettings::ethernet(scale)
+    }
 }
 
-impl Session for Silence {
+enum Speaker {
+    Silent,
+    Transmitter(Transmitter),
+    Slave(Slave),
+    Modbus(Box<RtuSession>),
+}
+
+impl Speaker {
+    fn new(port: PortSettings, host: &Host, scale: &Snapshot) -> Self {
+        match port.protocol {
+            Protocol::None => Self::Silent,
+            Protocol::Continuous | Protocol::OnDemand | Protocol::Automatic | Protocol::Printer => {
+                let period = (!host.is_serial).then_some(ETHERNET_PERIOD);
+                Self::Transmitter(Transmitter::new(port, period, scale))
+            }
+            Protocol::Slave => Self::Slave(Slave::new(port, host.may_write)),
+            Protocol::Modbus => {
+                let settings = RtuSettings {
+                    unit: port.unit(),
+                    baud: port.baud,
+                    framing: port.framing,
+                    transmit_delay: Duration::ZERO,
+                };
+                Self::Modbus(Box::new(RtuSession::new(settings, host)))
+            }
+        }
+    }
+}
+
+/// Speaks whatever its port's working settings choose.
+struct Conversation {
+    host: Host,
+    port: PortSettings,
+    speaker: Speaker,
+    first_bytes: Vec<u8>,
+}
+
+impl Conversation {
+    fn follow_settings(&mut self, scale: &Snapshot) {
+        let port = port_of(&self.host, scale);
+        if port != self.port {
+            (self.port, self.speaker) = (port, Speaker::new(port, &self.host, scale));
+        }
+    }
+
+    fn is_browser(&mut self, input: &[u8]) -> bool {
+        let missing = HTTP_POST.len() - self.first_bytes.len();
+        self.first_bytes.extend(input.iter().take(missing));
+        !self.host.is_serial && self.first_bytes == HTTP_POST
+    }
+}
+
+impl Session for Conversation {
     fn receive(
         &mut self,
         input: &mut &[u8],
-        _: &Snapshot,
-        _: Time,
-        _: &mut Vec<u8>,
+        scale: &Snapshot,
+        now: Time,
+        out: &mut Vec<u8>,
     ) -> Option<Action> {
-        *input = &[];
+        self.follow_settings(scale);
+        let is_browser = self.is_browser(input);
+        match &mut self.speaker {
+            Speaker::Slave(slave) if !is_browser => slave.receive(input, scale, out),
+            Speaker::Modbus(rtu) => rtu.receive(input, scale, now, out),
+            _ => {
+                *input = &[];
+                is_browser.then_some(Action::Close)
+            }
+        }
+    }
+
+    fn finish(&mut self, result: Result<(), StatusCode>, scale: &Snapshot, out: &mut Vec<u8>) {
+        if let Speaker::Slave(slave) = &self.speaker {
+            slave.finish(result.is_ok(), scale, out);
+        }
+    }
+
+    fn is_streaming(&self) -> bool {
+        matches!(self.speaker, Speaker::Transmitter(_))
+    }
+
+    fn output(&mut self, scale: &Snapshot, out: &mut Vec<u8>) {
+        self.follow_settings(scale);
+        if let Speaker::Transmitter(transmitter) = &mut self.speaker {
+            transmitter.output(scale, out);
+        }
+    }
+
+    fn poll(&mut self, scale: &Snapshot, now: Time) {
+        self.follow_settings(scale);
+        if let Speaker::Transmitter(transmitter) = &mut self.speaker {
+            transmitter.poll(scale, now);
+        }
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        match &self.speaker {
+            Speaker::Transmitter(transmitter) => transmitter.deadline,
+            Speaker::Modbus(rtu) => rtu.deadline(),
+            _ => None,
+        }
+    }
+
+    fn wake(&mut self, scale: &Snapshot, now: Time, out: &mut Vec<u8>) -> Option<Action> {
+        match &mut self.speaker {
+            Speaker::Transmitter(transmitter) => transmitter.wake(scale, out),
+            Speaker::Modbus(rtu) => return rtu.wake(scale, now, out),
+            _ => {}
+        }
         None
     }
 
-    fn finish(&mut self, _: Result<(), StatusCode>, _: &Snapshot, _: &mut Vec<u8>) {}
-
-    fn is_streaming(&self) -> bool {
-        false
+    fn baud(&self) -> u32 {
+        self.port.baud
     }
 
-    fn output(&mut self, _: &Snapshot, _: &mut Vec<u8>) {}
+    fn framing(&self) -> Framing {
+        self.port.framing
+    }
 
-    fn poll(&mut self, _: &Snapshot, _: Time) {}
-
-    fn baud(&self) -> u32 {
-        self.baud
+    fn transmit_delay(&self) -> Duration {
+        match &self.speaker {
+            Speaker::Modbus(rtu) => rtu.transmit_delay(),
+            _ => Duration::ZERO,
+        }
     }
 }

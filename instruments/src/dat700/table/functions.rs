@@ -41,6 +41,8 @@ pub(super) const PORTS: &[Parameter] = &[
         4,
     ))
     .means("0 none, 1 continuous, 2 on demand, 3 automatic, 4 slave."),
+    in_setup::<{ slots::CHECKSUM_SKIPS_START }>(setting(8, "CS", "Checksum start", 1))
+        .means("The checksum starts with 0 at the STX or the address, and with 1 after it."),
 ];
 
 pub(super) const RECORDING: &[Parameter] = &[
@@ -61,7 +63,7 @@ pub(super) const RECORDING: &[Parameter] = &[
 
 pub(super) const PANEL: &[Parameter] = &[
     in_setup::<{ slots::DISPLAY }>(setting(1, "DI", "Displayed weight", 2))
-        .means("Only kept: 0 net, 1 gross, 2 peak."),
+        .means("0 net, 1 gross, 2 peak. Only the status of the slave replies WN and WG shows it."),
     in_setup::<{ slots::STAND_BY }>(setting(2, "SB", "Stand-by time", 999))
         .means("Only kept, in seconds."),
     in_setup::<{ slots::KEY_LOCK }>(setting(3, "KL", "Key lock", 0b111))

@@ -92,7 +92,7 @@ pub(super) fn is_out_of_range(reply: &str) -> bool {
 }
 
 /// The scale judges only its present weight, so a remembered one is judged by its size.
-fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
+pub(crate) fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
     let (reading, calibration) = (&scale.reading, &scale.settings.calibration);
     let is_within = |quantity| limit(scale, quantity) == Limit::Within;
     match (quantity, reading.limit) {
@@ -108,7 +108,7 @@ fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
             let net = i64::from(reading.value(quantity).unwrap_or_default().0);
             // It may date from before the tare or from after it.
             let gross = net + i64::from(reading.tare.0);
-            if net.min(gross) > calibration.capacity().0.into() {
+            if net.min(gross) > calibration.highest().0.into() {
                 Limit::Over
             } else if net.max(gross) < calibration.min.0.into() {
                 Limit::Under
