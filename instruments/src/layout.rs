@@ -77,7 +77,7 @@ impl Image {
     }
 }
 
-/// A little-endian value in an image.
+/// A value in an image.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Field {
@@ -93,6 +93,8 @@ pub struct Field {
     pub bits: &'static [(u8, &'static str)],
     /// Its values and their names, if it is a code.
     pub choices: &'static [(u8, &'static str)],
+    /// Whether its most significant byte comes first, unlike in CIP.
+    pub is_big_endian: bool,
 }
 
 impl Field {
@@ -109,6 +111,7 @@ impl Field {
             help,
             bits: &[],
             choices: &[],
+            is_big_endian: false,
         }
     }
 
@@ -118,6 +121,30 @@ impl Field {
 
     pub(crate) const fn with_choices(self, choices: &'static [(u8, &'static str)]) -> Self {
         Self { choices, ..self }
+    }
+
+    pub(crate) const fn big_endian(self, is_big_endian: bool) -> Self {
+        Self {
+            is_big_endian,
+            ..self
+        }
+    }
+
+    /// Where a bit of its value lies, counted from bit 0 of its first byte.
+    pub(crate) fn place_of(&self, bit: u8) -> u16 {
+        let last_byte = if self.is_big_endian {
+            self.size() - 1
+        } else {
+            0
+        };
+        u16::from(bit) ^ (8 * last_byte)
+    }
+
+    /// Whether a bit of its value is set in `image`.
+    pub fn is_set(&self, image: &[u8], bit: u8) -> bool {
+        let place = self.place_of(bit);
+        let byte = image.get(usize::from(self.offset + place / 8));
+        byte.is_some_and(|byte| byte >> (place % 8) & 1 == 1)
     }
 
     /// Its length in bytes.
@@ -131,7 +158,13 @@ impl Field {
 
     /// Its value in `image`, exactly; `None` if that is too short.
     pub fn value(&self, image: &[u8]) -> Option<f64> {
-        let bytes = image.get(self.offset.into()..)?;
+        let mut bytes = image
+            .get(self.offset.into()..)?
+            .get(..self.size().into())?
+            .to_vec();
+        if self.is_big_endian {
+            bytes.reverse();
+        }
         Some(match self.data_type {
             DataType::Usint => (*bytes.first()?).into(),
             DataType::Int => i16::from_le_bytes(*bytes.first_chunk()?).into(),

@@ -11,10 +11,11 @@ use crate::alibi::AlibiSize;
 use crate::dad143;
 use crate::das72;
 use crate::dat700;
+use crate::dgt;
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
 use crate::instrument::{Instrument, Options};
-use crate::layout::{AreaSizes, Layout};
+use crate::layout::{AreaSizes, Field, Layout};
 use crate::ldu179;
 use crate::link::ScaleLink;
 use crate::service::{Host, Session};
@@ -50,6 +51,8 @@ pub enum Profile {
     Dat700Dat11,
     /// The LDU 179.1 load cell digitizer.
     Ldu179,
+    /// The DGT transmitter, with up to four channels.
+    Dgt,
 }
 
 impl Profile {
@@ -60,6 +63,7 @@ impl Profile {
         Self::Ldu179,
         Self::Dat700,
         Self::Dat700Dat11,
+        Self::Dgt,
     ];
 
     fn description(self) -> &'static Description {
@@ -68,6 +72,7 @@ impl Profile {
             Self::Das72 => &das72::DESCRIPTION,
             Self::Dat700 => &dat700::DAT1400,
             Self::Dat700Dat11 => &dat700::DAT11,
+            Self::Dgt => &dgt::DESCRIPTION,
             Self::Ldu179 => &ldu179::DESCRIPTION,
         }
     }
@@ -117,6 +122,9 @@ impl Profile {
         match self {
             Self::Dat700 => "register 0 is the status, and 1 and 3 are gross and net as DINT",
             Self::Dat700Dat11 => "register 0 is the status, and 2 and 4 are gross and net as DINT",
+            Self::Dgt => {
+                "input registers 0 and 2 are gross and net as UDINT, with their signs in 4"
+            }
             _ => "registers 0, 2 and 4 are gross, net and tare as REAL",
         }
     }
@@ -146,6 +154,16 @@ impl Profile {
         layout
     }
 
+    /// The fields of its input and its output image now, if they depend on what `input` shows.
+    pub fn present_fields(self, input: &[u8]) -> Option<[Vec<Field>; 2]> {
+        (self == Self::Dgt).then(|| dgt::fields_of(input))
+    }
+
+    /// Whether it has a serial protocol, and so a service port.
+    pub fn has_service_port(self) -> bool {
+        self != Self::Dgt
+    }
+
     /// Writes the Markdown tables of its reference page.
     ///
     /// # Errors
@@ -153,6 +171,9 @@ impl Profile {
     pub fn write_reference(self, page: &mut impl fmt::Write) -> fmt::Result {
         match self {
             Self::Dat700 | Self::Dat700Dat11 => dat700::write_reference(page),
+            Self::Dgt => {
+                dgt::write_reference(page).and_then(|()| self.dictionary().write_reference(page))
+            }
             _ => self.dictionary().write_reference(page),
         }
     }

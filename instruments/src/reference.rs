@@ -26,7 +26,9 @@ impl Dictionary {
                 writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
             }
         }
-        writeln!(page, "\n## Service port only\n\n{COLUMNS}\n{RULE}")?;
+        if !self.unindexed.is_empty() {
+            writeln!(page, "\n## Service port only\n\n{COLUMNS}\n{RULE}")?;
+        }
         for parameter in self.unindexed {
             writeln!(page, "| {} |", self.cells(parameter).join(" | "))?;
         }

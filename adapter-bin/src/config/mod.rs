@@ -93,6 +93,7 @@ impl Config {
         config.service.listen = flags.service.or(config.service.listen);
         config.service.serial = flags.serial.or(config.service.serial);
         config.http.listen = flags.http.unwrap_or(config.http.listen);
+        config.service.suit(config.profile.0)?;
         let profile = config.profile.0;
         anyhow::ensure!(
             profile.has_areas() || config.enip.areas() == instruments::AreaSizes::default(),

@@ -153,6 +153,15 @@ impl Config {
 
         let mut scale = ScaleConfig::default();
         scale.channels = Channels::sum(&factors).context("the channels cannot be summed")?;
+        if self.profile.0.scales() > 1 {
+            ensure!(
+                channels.iter().all(|it| it.1.factor.is_none()),
+                "profile {} sums and equalises its channels by its own parameters; \
+                 leave out channel.factor",
+                self.profile.0.name()
+            );
+            scale.channels = Channels::default();
+        }
         scale.settling = Duration::from_millis(settling_ms.into());
         if let Some(Window(window)) = signal.spike_window {
             scale.spike_window = window;

@@ -8,8 +8,8 @@ use arc_swap::ArcSwap;
 use instruments::{Alibi, Request, ScaleLink};
 use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot};
 
+use super::Queue;
 use super::history::History;
-use super::queue::Queue;
 use super::tap::Tap;
 
 /// More than every client together can have outstanding, so it fills only if the thread stalls.

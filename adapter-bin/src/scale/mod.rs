@@ -2,7 +2,6 @@
 
 mod history;
 mod link;
-mod queue;
 mod recorder;
 mod runner;
 mod station;
@@ -25,8 +24,8 @@ use crate::io::Terminals;
 use crate::source::Source;
 use crate::store::ScaleStore;
 pub(crate) use history::{History, Recorded};
+pub(crate) use instruments::Queue;
 use link::Link;
-pub(crate) use queue::Queue;
 use runner::Runner;
 use station::Station;
 pub(crate) use tap::{Tap, next_reading};

@@ -6,7 +6,7 @@ use std::thread::{self, Thread};
 use instruments::{Alibi, AlibiListener, AlibiResult, Request};
 use weigh_engine::{Refusal, Scale};
 
-use super::queue::Queue;
+use super::Queue;
 
 /// Only the first scale of a node has a recorder with a memory.
 const FIRST_SCALE: u8 = 0;

@@ -19,6 +19,9 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
         api.profile.sized_layout(api.areas),
         &**api.connections.image(),
     );
+    let (input, output) = (read(images, layout.input), read(images, layout.output));
+    let fixed = || [layout.input, layout.output].map(|image| image.fields.to_vec());
+    let [input_fields, output_fields] = api.profile.present_fields(&input).unwrap_or_else(fixed);
     let clients = api.modbus.clients().into_iter();
     let clients = clients.map(|client| json!({"peer": client.ip().to_canonical()}));
     Json(json!({
@@ -29,7 +32,10 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
             "refusals": enip.refusals.iter().map(refusal).collect::<Value>(),
         },
         "modbus": {"clients": clients.collect::<Value>()},
-        "images": {"input": image(images, layout.input), "output": image(images, layout.output)},
+        "images": {
+            "input": image(layout.input, &input_fields, &input),
+            "output": image(layout.output, &output_fields, &output),
+        },
     }))
 }
 
@@ -72,28 +78,23 @@ fn refusal(refused: &Refused) -> Value {
     })
 }
 
-fn image(
-    images: &dyn ProcessImage,
-    Image {
-        assembly, fields, ..
-    }: Image,
-) -> Value {
-    let mut bytes = vec![0; assembly.size.into()];
-    images.read(assembly.instance, &mut bytes);
-    let fields = fields.iter().map(|it| field(it, &bytes)).collect::<Value>();
+fn read(images: &dyn ProcessImage, image: Image) -> Vec<u8> {
+    let mut bytes = vec![0; image.assembly.size.into()];
+    images.read(image.assembly.instance, &mut bytes);
+    bytes
+}
+
+fn image(Image { assembly, .. }: Image, fields: &[Field], bytes: &[u8]) -> Value {
+    let fields = fields.iter().map(|it| field(it, bytes)).collect::<Value>();
     json!({"instance": assembly.instance, "size": assembly.size, "bytes": bytes, "fields": fields})
 }
 
 fn field(field: &Field, image: &[u8]) -> Value {
     let value = field.value(image);
-    let is_on = |bit: u8| {
-        let byte = image.get(usize::from(field.offset) + usize::from(bit / 8));
-        byte.is_some_and(|byte| byte >> (bit % 8) & 1 == 1)
-    };
     let bits = field
         .bits
         .iter()
-        .map(|&(bit, name)| json!({"bit": bit, "name": name, "on": is_on(bit)}));
+        .map(|&(bit, name)| json!({"bit": bit, "name": name, "on": field.is_set(image, bit)}));
     let choice = field
         .choices
         .iter()

@@ -58,7 +58,17 @@ fn rpi(out: &mut Formatter<'_>, limits: &Limits) -> fmt::Result {
 
 fn fields(out: &mut Formatter<'_>, image: &Image, first: usize, access: u16) -> fmt::Result {
     for (number, field) in (first..).zip(image.fields) {
-        let names = field.bits.iter().chain(field.choices);
+        // A tool reads every field as little-endian, so a bit is named where it lies.
+        let bits = field
+            .bits
+            .iter()
+            .map(|&(bit, name)| (field.place_of(bit), name));
+        let names = bits.chain(
+            field
+                .choices
+                .iter()
+                .map(|&(code, name)| (code.into(), name)),
+        );
         let names: Vec<_> = names
             .map(|(value, name)| format!("{value},{}", Text(name)))
             .collect();

@@ -11,6 +11,7 @@ const EMPTY: u8 = 0;
 const FILLED: u8 = 1;
 const TAKEN: u8 = 2;
 
+#[derive(Debug)]
 struct Slot<T> {
     state: AtomicU8,
     /// Never contended: the ticket and the state give it to one thread at a time.
@@ -28,7 +29,8 @@ impl<T> Slot<T> {
 }
 
 /// Any thread may push, and one pops. Of two pushes that do not overlap, the first is popped first.
-pub(crate) struct Queue<T, const CAPACITY: usize> {
+#[derive(Debug)]
+pub struct Queue<T, const CAPACITY: usize> {
     slots: Box<[Slot<T>]>,
     /// The oldest ticket whose slot is still in use.
     head: AtomicUsize,
@@ -37,7 +39,9 @@ pub(crate) struct Queue<T, const CAPACITY: usize> {
 }
 
 impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
-    pub(crate) fn new() -> Self {
+    /// An empty queue. Its capacity is a power of two.
+    #[expect(clippy::new_without_default, reason = "it allocates")]
+    pub fn new() -> Self {
         const { assert!(CAPACITY.is_power_of_two(), "tickets wrap around") };
         let slot = |_| Slot {
             state: AtomicU8::new(EMPTY),
@@ -51,7 +55,7 @@ impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
     }
 
     /// Gives the value back if the queue is full.
-    pub(crate) fn push(&self, value: T) -> Option<T> {
+    pub fn push(&self, value: T) -> Option<T> {
         match self.reserve() {
             Some(slot) => slot.exchange(Some(value), FILLED),
             None => Some(value),
@@ -59,7 +63,7 @@ impl<T, const CAPACITY: usize> Queue<T, CAPACITY> {
     }
 
     /// Takes the oldest value that is wholly in the queue, past any push that is under way.
-    pub(crate) fn pop(&self) -> Option<T> {
+    pub fn pop(&self) -> Option<T> {
         let (mut head, tail) = (self.head.load(Relaxed), self.tail.load(Acquire));
         let value = (0..tail.wrapping_sub(head))
             .filter_map(|offset| self.slot(head.wrapping_add(offset)))

@@ -1,0 +1,118 @@
+//! The DGT four-channel transmitter, as its fieldbus manual describes it.
+//!
+//! [`areas`] is the side that the fieldbuses touch, and never waits. It passes each new command
+//! through the [`mailbox`] to the [`machine`], which has a thread of its own.
+
+mod areas;
+mod backup;
+mod codes;
+mod input;
+mod layout;
+mod machine;
+mod mailbox;
+mod pages;
+mod reference;
+mod table;
+mod wire;
+
+use std::sync::Arc;
+
+use enip::cip::{Identity, Revision};
+use weigh_engine::{FilterTable, Snapshot, Time};
+
+use areas::{Images, Registers};
+pub(crate) use layout::fields_of;
+use mailbox::Mailbox;
+pub(crate) use reference::write_reference;
+
+use crate::alibi::AlibiSize;
+use crate::instrument::{Instrument, Options};
+use crate::link::{ScaleLink, all_scales};
+use crate::profile::Description;
+use crate::service::{Action, Session};
+use crate::status::StatusCode;
+
+/// The manual gives no identity but the least firmware version, 08.03.
+const NO_VENDOR: u16 = 0xFFFF;
+const GENERIC_DEVICE: u16 = 0x2B;
+const PRODUCT_CODE: u16 = 4;
+
+pub(crate) static DESCRIPTION: Description = Description {
+    name: "dgt",
+    scales: weigh_engine::MAX_CHANNELS,
+    alibi: Some(AlibiSize::DGT),
+    identity,
+    sample_hz: 400.0,
+    filters: FilterTable::AT_600_HZ,
+    layout: &layout::LAYOUT,
+    dictionary: &table::DICTIONARY,
+    instrument,
+    session: |_, _| Box::new(HangUp),
+};
+
+#[expect(clippy::needless_pass_by_value, reason = "every profile has this type")]
+fn instrument(first: Arc<dyn ScaleLink>, options: &Options) -> Instrument {
+    let scales = Scales {
+        all: all_scales(&first),
+        first: Arc::clone(&first),
+    };
+    let mailbox = Arc::new(Mailbox::start(scales));
+    let images = Arc::new(Images::new(Arc::clone(&mailbox)));
+    Instrument::new(images, Registers::new(mailbox), &options.identity)
+}
+
+fn identity(serial: u32) -> Identity {
+    Identity {
+        vendor: NO_VENDOR,
+        device_type: GENERIC_DEVICE,
+        product_code: PRODUCT_CODE,
+        revision: Revision { major: 8, minor: 3 },
+        serial,
+        name: "DGT".to_owned(),
+    }
+}
+
+/// The node's scales. The first also holds the settings of the whole instrument, and its lines.
+#[derive(Clone)]
+struct Scales {
+    first: Arc<dyn ScaleLink>,
+    all: Vec<Arc<dyn ScaleLink>>,
+}
+
+impl Scales {
+    /// Those that the operating mode uses, given a snapshot of the first.
+    fn in_use(&self, first: &Snapshot) -> &[Arc<dyn ScaleLink>] {
+        let count = table::scale_count(&first.settings);
+        self.all.get(..count).unwrap_or(&self.all)
+    }
+}
+
+/// There is no serial protocol, so a conversation ends with its first byte.
+struct HangUp;
+
+impl Session for HangUp {
+    fn receive(
+        &mut self,
+        input: &mut &[u8],
+        _: &Snapshot,
+        _: Time,
+        _: &mut Vec<u8>,
+    ) -> Option<Action> {
+        *input = &[];
+        Some(Action::Close)
+    }
+
+    fn finish(&mut self, _: Result<(), StatusCode>, _: &Snapshot, _: &mut Vec<u8>) {}
+
+    fn is_streaming(&self) -> bool {
+        false
+    }
+
+    fn output(&mut self, _: &Snapshot, _: &mut Vec<u8>) {}
+
+    fn poll(&mut self, _: &Snapshot, _: Time) {}
+
+    fn baud(&self) -> u32 {
+        0
+    }
+}
