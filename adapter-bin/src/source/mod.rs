@@ -3,6 +3,7 @@
 mod bank;
 mod digitizer;
 pub(crate) mod iio;
+mod plant;
 mod reader;
 mod replay;
 mod simulator;

@@ -8,6 +8,7 @@ use arc_swap::ArcSwap;
 use serde::{Deserialize, Serialize};
 use weigh_engine::{Fault, Lines, MAX_CHANNELS, Reading, Sample, SampleRate, Signal, Time};
 
+use super::plant::{self, Plant};
 use super::{Contacts, Conversion, Source};
 
 /// After a longer stall of the process the missed samples are dropped, as a converter's would be.
@@ -27,6 +28,10 @@ pub(crate) enum Scenario {
     Static,
     /// The load comes and goes as a package on a belt that weighs nothing.
     Checkweigher,
+    /// The outputs feed material onto channel 0.
+    Filler,
+    /// The outputs empty and refill a hopper on channel 0.
+    Discharger,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +48,8 @@ pub(crate) enum SimulatedFault {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SimulatorSettings {
     pub(crate) mv_per_v: [f64; MAX_CHANNELS],
+    /// Counts the times that channel 0 was loaded: the same load again undoes a fill.
+    pub(crate) loadings: u32,
     /// The standard deviation of each sample, in mV/V.
     pub(crate) noise: f64,
     pub(crate) fault: SimulatedFault,
@@ -55,6 +62,7 @@ impl Default for SimulatorSettings {
     fn default() -> Self {
         Self {
             mv_per_v: [0.5; MAX_CHANNELS],
+            loadings: 0,
             // A twentieth of a count at factory settings.
             noise: 0.000_01,
             fault: SimulatedFault::None,
@@ -86,6 +94,8 @@ pub(super) struct Simulator {
     due: Time,
     scenario: Scenario,
     scenario_began: Time,
+    loadings: u32,
+    plant: Plant,
 }
 
 impl Simulator {
@@ -97,20 +107,37 @@ impl Simulator {
             due: Time::ZERO,
             scenario: Scenario::Static,
             scenario_began: Time::ZERO,
+            loadings: 0,
+            plant: Plant::default(),
         }
     }
 
-    fn sample(&mut self, settings: &SimulatorSettings, time: Time) -> Sample {
+    /// The process goes on whether or not the converter works.
+    fn advance(&mut self, settings: &SimulatorSettings, outputs: Lines, time: Time) {
+        if (settings.scenario, settings.loadings) != (self.scenario, self.loadings) {
+            (self.plant, self.loadings) = (Plant::default(), settings.loadings);
+        }
         if settings.scenario != self.scenario {
             (self.scenario, self.scenario_began) = (settings.scenario, time);
         }
+        let valves = match self.scenario {
+            Scenario::Static | Scenario::Checkweigher => return,
+            Scenario::Filler => plant::FILLER,
+            Scenario::Discharger => plant::DISCHARGER,
+        };
+        self.plant.advance(time, valves, outputs, settings.mv_per_v[0]);
+    }
+
+    fn sample(&mut self, settings: &SimulatorSettings, time: Time) -> Sample {
         let share = match self.scenario {
-            Scenario::Static => 1.0,
+            Scenario::Static | Scenario::Filler | Scenario::Discharger => 1.0,
             Scenario::Checkweigher => package_share(time.since(self.scenario_began)),
         };
-        let signals = settings
+        let mut signals = settings
             .mv_per_v
             .map(|load| load * share + settings.noise * self.bell_curve());
+        let chance = self.bell_curve();
+        signals[0] += self.plant.load(chance);
         Sample::of(signals.map(Signal::from_mv_per_v))
     }
 
@@ -140,7 +167,7 @@ impl Source for Simulator {
         self.rate
     }
 
-    fn poll(&mut self, now: Time, _reading: &Reading) -> Option<Conversion> {
+    fn poll(&mut self, now: Time, reading: &Reading) -> Option<Conversion> {
         if now < self.due {
             return None;
         }
@@ -150,6 +177,7 @@ impl Source for Simulator {
         }
         let time = self.due;
         self.due = time + self.rate().period();
+        self.advance(&settings, reading.outputs, time);
         let sample = match settings.fault {
             SimulatedFault::None => Ok(self.sample(&settings, time)),
             SimulatedFault::Stalled => return None,

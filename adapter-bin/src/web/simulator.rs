@@ -31,6 +31,7 @@ impl From<SimulatorSettings> for SimulatorBody {
             inputs,
             sealed,
             scenario,
+            ..
         } = settings;
         Self {
             mv_per_v: channels[0],
@@ -88,6 +89,9 @@ impl Patch {
             return Err(ApiError::bad_request("noise must not be negative"));
         }
         *signal = self.mv_per_v.unwrap_or(*signal);
+        if self.channel == 0 && self.mv_per_v.is_some() {
+            settings.loadings = settings.loadings.wrapping_add(1);
+        }
         settings.noise = self.noise.unwrap_or(settings.noise);
         settings.fault = self.fault.unwrap_or(settings.fault);
         settings.sealed = self.sealed.unwrap_or(settings.sealed);

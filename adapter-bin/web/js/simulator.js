@@ -25,6 +25,7 @@ function show(now) {
   for (const [name, control] of controls) {
     if (control !== document.activeElement) control.value = String(name === "mv_per_v" ? now.channels[channel] : now[name]);
   }
+  byId("sim-reload").hidden = !["filler", "discharger"].includes(now.scenario);
   input("sim-sealed").checked = now.sealed;
   switches().forEach((box, line) => (box.checked = isOn(now.inputs, line)));
 }
@@ -52,5 +53,6 @@ for (const [name, control] of controls) {
     else if (control.value !== "") simulate({ [name]: control.valueAsNumber });
   });
 }
+byId("sim-reload").addEventListener("click", () => simulate({ mv_per_v: input("sim-load").valueAsNumber }));
 byId("sim-sealed").addEventListener("change", () => simulate({ sealed: input("sim-sealed").checked }));
 byId("sim-inputs").addEventListener("change", () => simulate({ inputs: switches().map((box) => box.checked) }));
