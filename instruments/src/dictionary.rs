@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use enip::cip::{Identity, Revision};
-use weigh_engine::settings::{Change, Group, Settings};
+use weigh_engine::settings::{Application, Change, Group, Settings};
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
 use crate::status::StatusCode;
@@ -61,6 +61,10 @@ pub(crate) struct View {
 }
 
 impl View {
+    pub(crate) fn is_dosing(&self) -> bool {
+        self.scale.settings.calibration.application != Application::Checkweigher
+    }
+
     /// For parameters that concern the scale alone.
     pub(crate) fn of(scale: &Snapshot) -> Self {
         Self {
@@ -77,7 +81,7 @@ pub(crate) enum Needs {
     Nothing,
     Signal,
     Weight,
-    /// A dosing firmware type, which the engine does not have.
+    /// A dosing firmware type.
     Dosing,
 }
 
@@ -262,9 +266,6 @@ impl Parameter {
     /// Why that value can never be written, whatever the state of the scale.
     pub fn command(&self, value: i32) -> Result<Option<Command>, StatusCode> {
         let writer = self.writer.ok_or(StatusCode::ReadOnly)?;
-        if self.needs == Needs::Dosing {
-            return Err(StatusCode::NotAllowed);
-        }
         if self.range().is_some_and(|range| !range.contains(&value)) {
             return Err(StatusCode::OutOfRange);
         }
@@ -286,8 +287,8 @@ impl Parameter {
     pub(crate) fn value(&self, view: &View) -> Result<i32, StatusCode> {
         let value = self.raw_value(view)?;
         match (self.needs, view.scale.reading.fault) {
-            (Needs::Dosing, _) => Err(StatusCode::NotAllowed),
-            (Needs::Nothing, _) | (_, None) | (Needs::Signal, Some(Fault::NotCalibrated)) => {
+            (Needs::Dosing, _) if !view.is_dosing() => Err(StatusCode::NotAllowed),
+            (Needs::Nothing | Needs::Dosing, _) | (_, None) | (Needs::Signal, Some(Fault::NotCalibrated)) => {
                 Ok(value)
             }
             (_, Some(fault)) => Err(Refusal::Invalid(fault).into()),

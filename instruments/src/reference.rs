@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use weigh_engine::settings::Group;
 
-use crate::dictionary::{Access, Dictionary, Needs, Parameter};
+use crate::dictionary::{Access, Dictionary, Parameter};
 
 const COLUMNS: &str = "| Letters | Name | Type | Access | Range | Default | Saved by | Meaning |";
 const RULE: &str = "|---|---|---|---|---|---|---|---|";
@@ -49,10 +49,6 @@ impl Dictionary {
         let range = parameter
             .range
             .map(|(lowest, highest)| format!("{lowest} to {highest}"));
-        let meaning = match parameter.needs {
-            Needs::Dosing => "Dosing is not supported: status 5.",
-            _ => parameter.help,
-        };
         [
             parameter.letters.to_owned(),
             parameter.name.to_owned(),
@@ -68,7 +64,7 @@ impl Dictionary {
                 .and_then(|group| self.save_letters(group))
                 .unwrap_or_default()
                 .to_owned(),
-            meaning.to_owned(),
+            parameter.help.to_owned(),
         ]
     }
 
@@ -77,6 +73,6 @@ impl Dictionary {
         let (.., found) = self
             .parameters()
             .find(|(.., parameter)| parameter.command(0) == save)?;
-        Some(found.letters)
+        [found.letters, found.name].into_iter().find(|it| !it.is_empty())
     }
 }

@@ -66,11 +66,12 @@ impl From<Refusal> for StatusCode {
         match refusal {
             Refusal::OutOfRange
             | Refusal::CapacitiesOutOfOrder
+            | Refusal::Contradiction(_)
             | Refusal::LoadTooLight
             | Refusal::SpanTooSmall
             | Refusal::WrongAccessCode => Self::OutOfRange,
             Refusal::Locked | Refusal::Sealed => Self::Locked,
-            Refusal::TriggerDisabled | Refusal::OutputNotHostControlled => Self::NotAllowed,
+            Refusal::NotDosing | Refusal::CycleRunning | Refusal::OutputIsValve | Refusal::TriggerDisabled | Refusal::OutputNotHostControlled => Self::NotAllowed,
             Refusal::ZeroingDisabled => Self::ZeroingDisabled,
             Refusal::OutOfZeroRange => Self::OutOfZeroRange,
             Refusal::Invalid(Fault::InputRange) => Self::InputRange,

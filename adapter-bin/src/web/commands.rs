@@ -14,7 +14,7 @@ use weigh_engine::{Command, Key};
 use super::reading::ReadingBody;
 use super::{Api, ApiError, parse_body};
 
-const COMMANDS: [(&str, Command); 17] = [
+const COMMANDS: [(&str, Command); 20] = [
     ("zero", Command::Zero),
     ("reset-zero", Command::ResetZero),
     ("tare", Command::Tare),
@@ -24,6 +24,9 @@ const COMMANDS: [(&str, Command); 17] = [
     ("trigger", Command::Trigger),
     ("print", Command::Press(Key::Print)),
     ("log", Command::Press(Key::Log)),
+    ("start-cycle", Command::StartCycle),
+    ("abort-cycle", Command::AbortCycle),
+    ("save-dosing", Command::Save(Group::Dosing)),
     ("save-calibration", Command::Save(Group::Calibration)),
     ("save-setup", Command::Save(Group::Setup)),
     ("save-setpoints", Command::Save(Group::Setpoints)),

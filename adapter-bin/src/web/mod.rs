@@ -8,6 +8,7 @@ mod calibration;
 mod channels;
 mod commands;
 mod connections;
+mod dosing;
 mod error;
 mod event;
 mod listener;

@@ -9,6 +9,7 @@ use weigh_engine::settings::Unit;
 use weigh_engine::{AnalogOutput, Average, Limit, Signal, Snapshot, TareKind};
 
 use super::Api;
+use super::dosing::DosingBody;
 
 /// Weights are in display units.
 #[derive(Serialize)]
@@ -34,6 +35,7 @@ pub(super) struct ReadingBody {
     valley: f64,
     hold: f64,
     average: Option<f64>,
+    dosing: Option<DosingBody>,
     mv_per_v: f64,
     channels: Vec<ChannelBody>,
     rejected_samples: u32,
@@ -100,6 +102,7 @@ impl From<Snapshot> for ReadingBody {
                 Average::Ready(average) => Some(average.to_units(decimals)),
                 _ => None,
             },
+            dosing: DosingBody::of(&reading, &settings),
             mv_per_v: reading.filtered.mv_per_v(),
             channels: channels.collect(),
             rejected_samples: reading.rejected_samples,

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use weigh_engine::{Quantity, Snapshot};
+use weigh_engine::settings::Group;
+use weigh_engine::{Command, Quantity, Snapshot};
 
 use super::{DICTIONARY, MODEL, PRODUCT_CODE};
 use crate::dictionary::View;
@@ -67,10 +68,23 @@ const REPLIES: &[(&str, &str, Format)] = &[
     // 9.13 Trigger
     ("SD", "S", Signed(5)), ("MT", "M", Signed(5)), ("TE", "E:", Unsigned(3)),
     ("TL", "T", Signed(5)),
+    // 8.1 Dosing, whose replies the manual does not show
+    ("GD", "D", Format::Result(|scale| scale.reading.dosing.dosed_weight)),
+    ("DT", "T", Format::Result(|scale| scale.reading.dosing.dosed_tare)),
+    ("DI", "I:", Unsigned(5)),
+    ("PD1", "P1:", Signed(6)), ("PD2", "P2:", Signed(6)), ("PD3", "P3:", Signed(6)),
+    ("PD4", "P4:", Signed(6)), ("PD5", "P5:", Signed(6)), ("PD6", "P6:", Signed(6)),
+    ("PD7", "P7:", Signed(6)), ("PD8", "P8:", Signed(6)), ("PD9", "P9:", Signed(6)),
+    ("PD10", "P10:", Signed(6)), ("PD11", "P11:", Signed(6)), ("PD12", "P12:", Signed(6)),
+    ("PD13", "P13:", Signed(6)), ("PD14", "P14:", Signed(6)), ("PD15", "P15:", Signed(6)),
+    ("PD16", "P16:", Signed(6)), ("PD17", "P17:", Signed(6)), ("PD18", "P18:", Signed(6)),
+    ("PD19", "P19:", Signed(6)), ("PD20", "P20:", Signed(6)), ("PD21", "P21:", Signed(6)),
+    ("PD22", "P22:", Signed(6)), ("PD23", "P23:", Signed(6)), ("PD24", "P24:", Signed(6)),
 ];
 
 const VERBS: &[(&str, Verb)] = &[
-    ("ID", Verb::Report(|_| Ok(format!("D:{PRODUCT_CODE}")))),
+    ("ID", Verb::Report(|view| Ok(format!("D:{}", PRODUCT_CODE + words::last_id_digit(view))))),
+    ("SD", Verb::RunWhenDosing(Command::Save(Group::Dosing))),
     ("IS", Verb::Report(device_status)),
     ("GW", Verb::Report(net_string)),
     ("LE", Verb::LastError),

@@ -26,7 +26,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     identity,
     sample_hz: 600.0,
     filters: weigh_engine::FilterTable::AT_600_HZ,
-    layout: &layout(&input_fields(IO_STATUS), &MODEL),
+    layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),
     session: |host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale)),
@@ -35,6 +35,7 @@ pub(crate) static DESCRIPTION: Description = Description {
 static MODEL: Model = Model {
     dictionary: &DICTIONARY,
     device_id: PRODUCT_CODE,
+    has_dosing: true,
     inputs: lines(INPUTS),
     outputs: lines(OUTPUTS),
     pending_average: AVERAGE_PENDING,

@@ -27,7 +27,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     identity,
     sample_hz: 600.0,
     filters: FilterTable::AT_600_HZ,
-    layout: &layout(&input_fields(IO_STATUS), &MODEL),
+    layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),
     session: |host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale)),
@@ -36,6 +36,7 @@ pub(crate) static DESCRIPTION: Description = Description {
 static MODEL: Model = Model {
     dictionary: &DICTIONARY,
     device_id: DEVICE_ID,
+    has_dosing: false,
     inputs: lines(LINES),
     outputs: lines(LINES),
     pending_average: Counts(FIVE_DIGITS),

@@ -11,7 +11,7 @@ use std::fmt::{self, Display, Formatter};
 use enip::Limits;
 use enip::cip::{Identity, Revision};
 
-use crate::dictionary::{Access, Dictionary, Needs};
+use crate::dictionary::{Access, Dictionary};
 use crate::layout::Layout;
 use syntax::{Text, entry, section};
 
@@ -76,8 +76,7 @@ impl Eds<'_> {
             out,
             "\n$ Parameters by index and sub-index. They are not CIP attributes."
         )?;
-        let parameters = self.dictionary.parameters();
-        for (index, sub_index, parameter) in parameters.filter(|(.., it)| it.needs != Needs::Dosing)
+        for (index, sub_index, parameter) in self.dictionary.parameters()
         {
             let access = match parameter.access() {
                 Access::ReadOnly => "R ",

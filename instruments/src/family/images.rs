@@ -18,7 +18,7 @@ const ACK: u8 = 0x80;
 /// Bit 7 of `ShortCmd` is not used.
 const SHORT_COMMAND_BITS: u8 = 0x7F;
 
-/// What `Select1` and `Select2` choose, by code (14.2.8). Code 4 is the dosed weight.
+/// What `Select1` and `Select2` choose, by code (14.2.8).
 const SELECTIONS: [Option<Quantity>; 9] = [
     Some(Quantity::Gross),
     Some(Quantity::Net),
@@ -30,6 +30,9 @@ const SELECTIONS: [Option<Quantity>; 9] = [
     Some(Quantity::Valley),
     Some(Quantity::PeakToPeak),
 ];
+
+/// The code of the dosed weight, which is 0 outside the dosing firmware types.
+pub(super) const SELECT_DOSED: u8 = 4;
 
 /// Assemblies 100 and 101.
 #[derive(Debug)]
@@ -187,6 +190,9 @@ impl Listener for CommandResult {
 }
 
 fn selected(reading: &Reading, model: &Model, code: u8) -> i32 {
+    if code == SELECT_DOSED {
+        return words::in_units(reading, reading.dosing.dosed_weight);
+    }
     let quantity = SELECTIONS.get(usize::from(code)).copied().flatten();
     quantity.map_or(0, |quantity| {
         words::real(reading, quantity, model.pending_average)

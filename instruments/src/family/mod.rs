@@ -27,8 +27,9 @@ use crate::status::StatusCode;
 /// What differs between the members of the family.
 pub(crate) struct Model {
     pub(crate) dictionary: &'static Dictionary,
-    /// What `ID` answers.
+    /// What `ID` answers in firmware type 0.
     pub(crate) device_id: u16,
+    pub(crate) has_dosing: bool,
     /// At most four of each.
     pub(crate) inputs: Lines,
     pub(crate) outputs: Lines,

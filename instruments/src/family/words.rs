@@ -1,9 +1,10 @@
 //! The encodings that the images, the dictionary and the registers share.
 
+use weigh_engine::settings::Application;
 use weigh_engine::{Average, Command, Counts, Limit, Quantity, Reading, TareKind};
 
 use super::{Model, lines, table};
-use crate::dictionary::Written;
+use crate::dictionary::{View, Written};
 use crate::status::StatusCode;
 
 /// The bits of `ShortCmd` from bit 0 (14.2.7).
@@ -28,6 +29,8 @@ pub(crate) mod qualifier {
     pub(crate) const PRESET_TARE_SET: u8 = 6;
     pub(crate) const ADC_ERROR: u8 = 7;
     pub(crate) const RANGE: u8 = 8;
+    pub(crate) const FILLING: u8 = 12;
+    pub(crate) const FILLING_COMPLETED: u8 = 13;
     pub(crate) const AVERAGE_READY: u8 = 14;
 }
 
@@ -56,6 +59,8 @@ pub(crate) fn qualifier(reading: &Reading) -> u16 {
         )
         | bit(!reading.is_valid(), qualifier::ADC_ERROR)
         | u16::from(reading.range.unwrap_or(0)) << qualifier::RANGE
+        | bit(reading.dosing.running, qualifier::FILLING)
+        | bit(reading.dosing.completed, qualifier::FILLING_COMPLETED)
         | bit(
             matches!(reading.average, Average::Ready(_)),
             qualifier::AVERAGE_READY,
@@ -77,6 +82,15 @@ pub(crate) fn io_status(reading: &Reading, model: &Model) -> u8 {
     (reading.inputs & model.inputs).0 | (reading.outputs & model.outputs).0 << IO_STATUS_OUTPUTS
 }
 
+/// What the firmware type adds to the device id (9.2.24).
+pub(crate) fn last_id_digit(view: &View) -> u16 {
+    match view.scale.settings.calibration.application {
+        Application::DoseIn => 4,
+        Application::DoseOut => 6,
+        _ => 0,
+    }
+}
+
 fn bit(is_set: bool, position: u8) -> u16 {
     u16::from(is_set) << position
 }
@@ -86,13 +100,17 @@ pub(crate) fn dint(reading: &Reading, quantity: Quantity, pending: Counts) -> i3
     reading.value(quantity).unwrap_or(pending).0
 }
 
+pub(crate) fn real(reading: &Reading, quantity: Quantity, pending: Counts) -> i32 {
+    in_units(reading, Counts(dint(reading, quantity, pending)))
+}
+
 /// The bits of a weight as a REAL: display units.
 #[expect(
     clippy::cast_possible_truncation,
     reason = "a single holds the six digits of a weight"
 )]
-pub(crate) fn real(reading: &Reading, quantity: Quantity, pending: Counts) -> i32 {
-    let units = Counts(dint(reading, quantity, pending)).to_units(reading.decimals);
+pub(crate) fn in_units(reading: &Reading, weight: Counts) -> i32 {
+    let units = weight.to_units(reading.decimals);
     (units as f32).to_bits().cast_signed()
 }
 

@@ -29,7 +29,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     identity,
     sample_hz: 1221.0,
     filters: FilterTable::AT_1221_HZ,
-    layout: &layout(&input_fields(IO_STATUS), &MODEL),
+    layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),
     session: |host, scale| Box::new(PerStart::new(serial::session, host, scale)),
@@ -38,6 +38,7 @@ pub(crate) static DESCRIPTION: Description = Description {
 static MODEL: Model = Model {
     dictionary: &DICTIONARY,
     device_id: DEVICE_ID,
+    has_dosing: false,
     inputs: INPUTS,
     outputs: OUTPUTS,
     pending_average: AVERAGE_PENDING,

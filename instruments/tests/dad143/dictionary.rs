@@ -6,7 +6,16 @@ use weigh_engine::settings::Group;
 use crate::manual::{self, Entry, INDEXES, QUALIFIER, real};
 use crate::rig::{ROUTES, Rig, Route, SERIAL};
 
-const SAVES: [&str; 4] = ["AS", "CS", "WP", "SS"];
+const SAVES: [&str; 5] = ["AS", "CS", "WP", "SS", SAVE_DOSING];
+/// It has no letters of its own.
+const SAVE_DOSING: &str = "2004/4";
+
+fn save(rig: &Rig, command: &str) {
+    match command {
+        SAVE_DOSING => assert_eq!(rig.write((0x2004, 4), 0), 0),
+        letters => rig.set(letters, 0),
+    }
+}
 
 /// Gives a fresh rig for each route and each entry that `accept` likes.
 fn walk(accept: impl Fn(&Entry) -> bool) -> impl Iterator<Item = (Rig, Entry)> {
@@ -51,6 +60,7 @@ fn the_table_describes_each_entry_as_the_manual_does() {
             Some(Group::Calibration) => "CS",
             Some(Group::Setup) => "WP",
             Some(Group::Setpoints) => "SS",
+            Some(Group::Dosing) => SAVE_DOSING,
             _ => "",
         };
         let data_type = format!("{:?}", parameter.data_type()).to_uppercase();
@@ -123,7 +133,10 @@ fn each_range_takes_its_ends_and_nothing_beyond() {
         prepare(&rig, &entry);
         let (lowest, highest) = entry.range.unwrap();
         let before = rig.snapshot().settings;
-        for beyond in [lowest - 1, highest + 1, i32::MIN, i32::MAX] {
+        for beyond in [lowest - 1, highest.wrapping_add(1), i32::MIN, i32::MAX] {
+            if beyond == highest {
+                continue;
+            }
             assert_eq!(
                 write_unlocked(&rig, &entry, beyond),
                 3,
@@ -134,7 +147,6 @@ fn each_range_takes_its_ends_and_nothing_beyond() {
         for end in [highest, lowest] {
             let expected = match (entry.letters, end) {
                 ("CE", 65_535) => 3,
-                ("FT", 3) => 5,
                 _ => 0,
             };
             assert_eq!(
@@ -159,7 +171,7 @@ fn each_choice_reads_back_as_it_was_written() {
         let (lowest, highest) = manual::entry(letters).range.unwrap();
         for value in lowest..=highest {
             let expected = match (letters, value) {
-                ("AA", 9) | ("FT", 1 | 3) => 5,
+                ("AA", 9) => 5,
                 ("FT", 2) => 3,
                 ("DS", _) if ![1, 2, 5, 10, 20, 50, 100, 200, 500].contains(&value) => 3,
                 _ => 0,
@@ -190,9 +202,9 @@ fn exactly_the_protected_entries_need_the_code_and_an_open_seal() {
     }
 }
 
-/// CZ and FT always read 0.
+/// CZ always reads 0.
 fn is_visible_setting(entry: &Entry) -> bool {
-    !entry.saved_by.is_empty() && !["CZ", "FT"].contains(&entry.letters)
+    !entry.saved_by.is_empty() && entry.letters != "CZ"
 }
 
 /// Writes an end of the range that is not the default.
@@ -213,13 +225,13 @@ fn each_setting_is_saved_by_its_own_command_alone() {
     for (rig, entry) in walk(is_visible_setting) {
         change(&rig, &entry);
         for other in SAVES.into_iter().filter(|save| *save != entry.saved_by) {
-            rig.set(other, 0);
+            save(&rig, other);
         }
         rig.set("SR", 0);
         assert_eq!(Some(rig.get(entry.letters)), entry.default, "{entry:?}");
 
         let value = change(&rig, &entry);
-        rig.set(entry.saved_by, 0);
+        save(&rig, entry.saved_by);
         rig.power_cycle();
         assert_eq!(rig.get(entry.letters), value, "{entry:?}");
 

@@ -4,6 +4,7 @@
 mod calibration;
 mod coils;
 mod dictionary;
+mod dosing;
 mod images;
 mod layout;
 mod logic;

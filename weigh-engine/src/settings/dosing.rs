@@ -78,6 +78,18 @@ settings_group! {
     }
 }
 
+impl DosingChange {
+    pub(super) fn in_dose_out(self) -> Self {
+        match self {
+            Self::TareDelayMs(ms) => Self::RefillDelayMs(ms),
+            Self::ZeroTolerance(weight) => Self::HopperLower(weight),
+            Self::TareReference(weight) => Self::HopperUpper(weight),
+            Self::TareTolerance(weight) => Self::ReweighThreshold(weight),
+            other => other,
+        }
+    }
+}
+
 impl Dosing {
     /// The largest production count, which a signed 32-bit register still holds.
     pub(crate) const MAX_COUNT: u32 = i32::MAX.unsigned_abs();

@@ -115,6 +115,8 @@ pub enum Change {
     Analog(AnalogChange),
     /// A parameter of dosing.
     Dosing(DosingChange),
+    /// A parameter of dose in, and the one of dose out that has its number: PD4, or PD10 to PD12.
+    DosingShared(DosingChange),
     /// A slot of [`Instrument::setup`], and its value.
     InstrumentSetup(usize, i32),
     /// A slot of [`Instrument::calibration`], and its value.
@@ -134,7 +136,7 @@ impl Change {
             | Self::SetpointDelayMs(_)
             | Self::SetpointMinOnMs(_) => Group::Setpoints,
             Self::Analog(_) => Group::Analog,
-            Self::Dosing(_) => Group::Dosing,
+            Self::Dosing(_) | Self::DosingShared(_) => Group::Dosing,
         }
     }
 }
@@ -221,6 +223,10 @@ impl Settings {
             }
             Change::Analog(change) => self.analog.apply(change),
             Change::Dosing(change) => self.dosing.apply(change),
+            Change::DosingShared(change) => {
+                self.dosing.apply(change);
+                self.dosing.apply(change.in_dose_out());
+            }
             Change::InstrumentSetup(slot, value) => self.instrument.setup.set(slot, value)?,
             Change::InstrumentCalibration(slot, value) => {
                 self.instrument.calibration.set(slot, value)?;

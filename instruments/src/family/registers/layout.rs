@@ -33,6 +33,7 @@ const SAVE_COMMANDS: [(u16, Command); 5] = [
 
 /// What starts at an address.
 pub(super) enum Item {
+    DeviceId,
     Real(Quantity),
     Dint(Quantity),
     Constant(i32),
@@ -63,7 +64,7 @@ impl Item {
             0x2008 => Self::Real(Quantity::Average),
             0x2028 => Self::Dint(Quantity::Average),
             0x202A => Self::Entry(model.dictionary.entry(INFORMATION, CONVERTER_SAMPLE)?),
-            0x202C => Self::Constant(model.device_id.into()),
+            0x202C => Self::DeviceId,
             0x202E => Self::Long(table::values::firmware_version),
             0x2030 => Self::Entry(model.dictionary.entry(INFORMATION, DEVICE_STATUS)?),
             0x2034 => Self::Long(|view| view.serial.cast_signed()),

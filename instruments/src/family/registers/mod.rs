@@ -48,6 +48,7 @@ impl Registers {
             Item::Real(quantity) => long(words::real(reading, quantity, model.pending_average)),
             Item::Dint(quantity) => long(words::dint(reading, quantity, model.pending_average)),
             Item::Constant(value) => long(value),
+            Item::DeviceId => long((model.device_id + words::last_id_digit(view)).into()),
             Item::Long(read) => long(read(view)),
             // An invalid weight must not fail the read that also carries the qualifier.
             Item::Entry(Entry::Parameter(parameter)) => long(parameter.raw_value(view).ok()?),

@@ -113,13 +113,18 @@ pub(crate) const CALIBRATION: &[Parameter] = &[
         .reads(|view| view.scale.settings.calibration.keep_zero.into())
         .writes(|on| change(CalibrationChange::KeepZero(on == 1))),
     Parameter::new(0x15, "FT", "Firmware type", Dint)
-        .means("0 checkweigher. The dosing types 1 and 3 are not allowed.")
+        .means("0 checkweigher, 1 dose in, 3 dose out. In 1 and 3 the outputs are valves.")
         .within(FIRMWARE_CHECKWEIGHER, FIRMWARE_DOSE_OUT)
         .initially(FIRMWARE_CHECKWEIGHER)
-        .reads(|_| FIRMWARE_CHECKWEIGHER)
+        .reads(|view| match view.scale.settings.calibration.application {
+            Application::DoseIn => FIRMWARE_DOSE_IN,
+            Application::DoseOut => FIRMWARE_DOSE_OUT,
+            _ => FIRMWARE_CHECKWEIGHER,
+        })
         .writes(|firmware| match firmware {
             FIRMWARE_CHECKWEIGHER => change(CalibrationChange::Application(Application::Checkweigher)),
-            FIRMWARE_DOSE_IN | FIRMWARE_DOSE_OUT => Err(StatusCode::NotAllowed),
+            FIRMWARE_DOSE_IN => change(CalibrationChange::Application(Application::DoseIn)),
+            FIRMWARE_DOSE_OUT => change(CalibrationChange::Application(Application::DoseOut)),
             _ => Err(StatusCode::OutOfRange),
         }),
     unused(0x16, Dint),

@@ -3,7 +3,7 @@
 use weigh_engine::Command;
 use weigh_engine::settings::Group;
 
-use super::{dosing, run, unused};
+use super::{run, unused};
 use crate::dictionary::DataType::Usint;
 use crate::dictionary::{Parameter, UNUSED};
 use crate::family::words::{SHORT_COMMANDS, one_of};
@@ -15,14 +15,20 @@ pub(crate) const SAVES: &[Parameter] = &[
         .means("Raises the access code by one.")
         .writes(|_| run(Command::Save(Group::Calibration))),
     Parameter::new(0x03, "WP", "Save setup", Usint).writes(|_| run(Command::Save(Group::Setup))),
-    dosing::command(0x04, "", "Save dosing"),
+    Parameter::new(0x04, "", "Save dosing", Usint)
+        .means("On the service port it is SD alone, in firmware types 1 and 3.")
+        .writes(|_| run(Command::Save(Group::Dosing))),
     Parameter::new(0x05, "SS", "Save setpoints", Usint)
         .writes(|_| run(Command::Save(Group::Setpoints))),
 ];
 
 pub(crate) const CYCLES: &[Parameter] = &[
-    dosing::command(0x01, "SC", "Start cycle"),
-    dosing::command(0x02, "AC", "Abort cycle"),
+    Parameter::new(0x01, "SC", "Start cycle", Usint)
+        .means("Opens valves: it doses PD15 once. Firmware types 1 and 3 only.")
+        .writes(|_| run(Command::StartCycle)),
+    Parameter::new(0x02, "AC", "Abort cycle", Usint)
+        .means("Closes every valve. Firmware types 1 and 3 only.")
+        .writes(|_| run(Command::AbortCycle)),
     Parameter::new(0x03, "TR", "Trigger", Usint)
         .means("Starts the checkweigher. Not allowed while MT is 0.")
         .writes(|_| run(Command::Trigger)),

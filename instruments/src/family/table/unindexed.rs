@@ -3,7 +3,7 @@
 use weigh_engine::Command;
 use weigh_engine::settings::Change;
 
-use super::{run, set};
+use super::{dosing, run, set};
 use crate::dictionary::DataType::{Udint, Usint};
 use crate::dictionary::Parameter;
 use crate::status::StatusCode;
@@ -53,6 +53,7 @@ pub(crate) const UNINDEXED: &[Parameter] = &[
         .initially(0)
         .reads(|view| view.scale.settings.instrument.calibration.get(slot::OUTPUT_FORMAT))
         .writes(|format| set(Change::InstrumentCalibration(slot::OUTPUT_FORMAT, format))),
+    dosing::OUTLIVES_PLC,
     command("SZ", "Set zero").writes(|_| run(Command::Zero)),
     command("RZ", "Reset zero").writes(|_| run(Command::ResetZero)),
     command("ST", "Set tare").writes(|_| run(Command::Tare)),

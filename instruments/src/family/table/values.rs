@@ -2,7 +2,7 @@
 
 use weigh_engine::{Counts, Quantity, Signal};
 
-use super::{SIGNAL_UNIT, dosing, unused_read_only};
+use super::{SIGNAL_UNIT, unused_read_only};
 use crate::dictionary::DataType::{Dint, Real, Udint, Uint};
 use crate::dictionary::{Needs, Parameter, View};
 use crate::family::words::{self, device_status, qualifier};
@@ -22,8 +22,14 @@ pub(crate) const NET: Parameter = Parameter::new(0x02, "GN", "Net weight", Real)
     .reads(|view| real(view, Quantity::Net));
 pub(crate) const TARE: Parameter =
     Parameter::new(0x03, "GT", "Tare", Real).reads(|view| real(view, Quantity::Tare));
-pub(crate) const DOSED: Parameter = dosing::result(0x04, "GD", "Dosed weight", Real);
-pub(crate) const DOSED_TARE: Parameter = dosing::result(0x05, "DT", "Dosed tare", Real);
+pub(crate) const DOSED: Parameter = Parameter::new(0x04, "GD", "Dosed weight", Real)
+    .means("The result of the latest completed cycle.")
+    .needs(Needs::Dosing)
+    .reads(|view| words::in_units(&view.scale.reading, view.scale.reading.dosing.dosed_weight));
+pub(crate) const DOSED_TARE: Parameter = Parameter::new(0x05, "DT", "Dosed tare", Real)
+    .means("What the latest cycle counted from: the container, or the full hopper.")
+    .needs(Needs::Dosing)
+    .reads(|view| words::in_units(&view.scale.reading, view.scale.reading.dosing.dosed_tare));
 pub(crate) const AVERAGE: Parameter = Parameter::new(0x06, "GA", "Average weight", Real)
     .means("The checkweigher's result; 999999 counts from a trigger until it is ready.")
     .reads(|view| real(view, Quantity::Average));
@@ -34,8 +40,8 @@ pub(crate) const DINTS: &[Parameter] = &[
     in_counts(GROSS).reads(|view| dint(view, Quantity::Gross)),
     in_counts(NET).reads(|view| dint(view, Quantity::Net)),
     in_counts(TARE).reads(|view| dint(view, Quantity::Tare)),
-    in_counts(DOSED),
-    in_counts(DOSED_TARE),
+    in_counts(DOSED).reads(|view| view.scale.reading.dosing.dosed_weight.0),
+    in_counts(DOSED_TARE).reads(|view| view.scale.reading.dosing.dosed_tare.0),
     in_counts(AVERAGE).reads(|view| dint(view, Quantity::Average)),
 ];
 
@@ -51,9 +57,9 @@ pub(crate) const INFORMATION: &[Parameter] = &[
         .needs(Needs::Signal)
         .reads(sample),
     Parameter::new(0x08, "ID", "Device id", Udint)
-        .means("0x3014: the digits 1430 in BCD, low byte first.")
+        .means("0x3014: the digits 1430 in BCD, low byte first. 0x3414 at FT 1, and 0x3614 at FT 3.")
         .initially(DEVICE_ID)
-        .reads(|_| DEVICE_ID),
+        .reads(|view| DEVICE_ID | i32::from(words::last_id_digit(view)) << u8::BITS),
     Parameter::new(0x09, "IV", "Firmware version", Udint)
         .means("The identity's major revision times 100, plus its minor revision.")
         .reads(firmware_version),

@@ -1,6 +1,6 @@
 //! How values are spelt. A width is the least: a value that needs more digits gets them.
 
-use weigh_engine::{Limit, Quantity, Refusal, Snapshot};
+use weigh_engine::{Counts, Limit, Quantity, Refusal, Snapshot};
 
 use super::{Answer, Dialect};
 use crate::status::StatusCode;
@@ -21,6 +21,8 @@ pub(crate) enum Format {
     /// This many digits each of the span signal and, after a comma, of its load.
     SpanAndLoad(usize),
     Weight(Quantity),
+    /// A weight that is a result, and so has no range to leave.
+    Result(fn(&Snapshot) -> Counts),
 }
 
 impl Format {
@@ -34,6 +36,7 @@ impl Format {
                 let load = scale.settings.calibration.curve.top().load;
                 signed(value, digits, 0) + "," + &signed(load.0, digits, 0)
             }
+            Self::Result(weight) => signed(weight(scale).0, dialect.weight_digits, scale.reading.decimals),
             Self::Weight(quantity) => {
                 let digits = dialect.weight_digits;
                 let weight = weight(scale, quantity, digits, scale.reading.decimals)?;

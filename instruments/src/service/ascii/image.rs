@@ -14,7 +14,7 @@ use crate::status::StatusCode;
 
 const FORMAT: u32 = 1;
 const CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
-const GROUPS: [Group; 3] = [Group::Setup, Group::Setpoints, Group::Analog];
+const GROUPS: [Group; 4] = [Group::Setup, Group::Setpoints, Group::Analog, Group::Dosing];
 const MAX_BYTES: usize = 4096;
 /// An image whose sender falls silent for this long is dropped.
 const PATIENCE: Duration = Duration::from_secs(60);

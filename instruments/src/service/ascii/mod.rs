@@ -11,7 +11,7 @@ mod session;
 
 use std::time::Duration;
 
-use weigh_engine::Snapshot;
+use weigh_engine::{Command, Snapshot};
 
 pub(crate) use network::AddressPart;
 pub(crate) use session::AsciiSession;
@@ -61,6 +61,8 @@ pub(crate) enum Verb {
     Mac,
     /// A parameter whose letters alone write it, although it can be read.
     Run,
+    /// A parameter whose letters alone run this command instead, in the dosing firmware types.
+    RunWhenDosing(Command),
     /// A parameter that takes the value of this other one as an optional second number.
     WriteWith(&'static str),
     /// Its first two numbers stand for other letters.

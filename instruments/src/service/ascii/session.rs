@@ -135,7 +135,7 @@ impl AsciiSession {
             Some(Verb::Mac) => network::mac(request.number()?, &self.host)?,
             Some(Verb::Fixed(answer)) => answer(request.number()?, &self.host)?.to_owned(),
             Some(Verb::Report(_)) => request.bare().and_then(|()| self.read(letters, &view))?,
-            verb @ (None | Some(Verb::Run | Verb::WriteWith(_) | Verb::Select(_))) => {
+            verb @ (None | Some(Verb::Run | Verb::RunWhenDosing(_) | Verb::WriteWith(_) | Verb::Select(_))) => {
                 return self.access(&request, verb, &view);
             }
         };
@@ -157,6 +157,7 @@ impl AsciiSession {
         };
         let runs = matches!(verb, Some(Verb::Run)) || find(letters)?.access() == Access::WriteOnly;
         let commands = match (&request.arguments[..], verb) {
+            ([], Some(Verb::RunWhenDosing(command))) if view.is_dosing() => [Some(command), None],
             ([], _) if runs => [find(letters)?.command(0)?, None],
             ([], _) => return self.read(letters, view).map(Outcome::Reply),
             ([value], _) => [write(letters, value)?, None],

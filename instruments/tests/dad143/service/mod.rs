@@ -128,6 +128,18 @@ fn image(text: &str) -> String {
 }
 
 #[test]
+fn a_bare_sd_saves_dosing_in_the_dosing_types_alone() {
+    let mut terminal = Terminal::new();
+    assert_eq!(terminal.ask("PD15 5000\rSD\rSC\rGD"), "OK S+00000 ERR ERR");
+    terminal.rig.power_cycle();
+    assert_eq!(terminal.ask("PD15"), "P15:+000000");
+    let replies = terminal.ask("CE 0\rFT 1\rID\rDI\rGD\rDT\rPD 15 5000\rSD");
+    assert_eq!(replies, "OK OK D:1434 I:00000 D+000000 T+000000 OK OK");
+    terminal.rig.power_cycle();
+    assert_eq!(terminal.ask("PD15"), "P15:+005000");
+}
+
+#[test]
 fn an_image_carries_all_but_the_calibration() {
     let (mut source, mut target) = (Terminal::new(), Terminal::new());
     source.ask("FL 5\rS2 -7\rAH 123\rAI1 2\rBR 9600\rCE 0\rDP 2");
@@ -191,6 +203,6 @@ proptest! {
         prop_assert!(terminal.out.is_ascii());
         let address = terminal.rig.snapshot().start.setup.get(0);
         let replies = terminal.ask(&format!("OP {address}\rID"));
-        prop_assert!(replies.ends_with("OK D:1430"));
+        prop_assert!(["0", "4", "6"].iter().any(|digit| replies.ends_with(&format!("OK D:143{digit}"))));
     }
 }
