@@ -31,6 +31,7 @@ const FILES: &[(&str, &str, &str)] = &[
     embed!("js/chart.js", SCRIPT),
     embed!("js/connections.js", SCRIPT),
     embed!("js/dom.js", SCRIPT),
+    embed!("js/dosing.js", SCRIPT),
     embed!("js/format.js", SCRIPT),
     embed!("js/link.js", SCRIPT),
     embed!("js/main.js", SCRIPT),

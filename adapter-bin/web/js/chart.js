@@ -5,6 +5,7 @@
  * @property {number} now
  * @property {number} seconds
  * @property {number} leastSpan Keeps a quiet signal from being blown up into a storm.
+ * @property {number[]} [includes] Values that the axis always shows.
  * @property {{colour: string, width: number, points: [time: number, value: number][]}[]} lines
  * @property {{colour: string, name: string, value: number}[]} levels
  * @property {number[]} triggers
@@ -19,8 +20,8 @@ const GAP_S = 0.6;
 const DASHED = [5, 4];
 
 /** @param {Chart} chart */
-function valueAxis({ lines, leastSpan }) {
-  const values = lines.flatMap((line) => line.points.map(([, value]) => value));
+function valueAxis({ lines, leastSpan, includes = [] }) {
+  const values = lines.flatMap((line) => line.points.map(([, value]) => value)).concat(includes);
   const least = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
   const most = values.reduce((a, b) => Math.max(a, b), least);
   const span = Math.max(most - least, leastSpan) * (1 + 2 * HEADROOM);

@@ -5,6 +5,7 @@ import { ApiError, request } from "./api.js";
 import { refreshCalibration } from "./calibrate.js";
 import { refreshConnections, showNode } from "./connections.js";
 import { all, byId } from "./dom.js";
+import { showDosing } from "./dosing.js";
 import { reason } from "./format.js";
 import { follow, isLinked } from "./link.js";
 import { attempt, dismiss, tell } from "./notice.js";
@@ -96,6 +97,7 @@ follow({
   },
   update(update) {
     showReading(update.reading, node);
+    showDosing(update);
     plot(update);
   },
   unlinked: showNoLink,

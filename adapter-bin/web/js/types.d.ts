@@ -1,12 +1,17 @@
 // The answers of the API, as far as the page uses them. docs/api.md describes them.
 
+export interface Dosing {
+  direction: "in" | "out"; stage: string; running: boolean; completed: boolean; flags: string[];
+  target: number; progress: number; dosed_weight: number; dosed_tare: number; finished_cycles: number;
+}
+
 export interface Reading {
   gross: number; net: number; tare: number; peak: number; valley: number; hold: number;
   average: number | null; mv_per_v: number; decimals: number; unit: string | null;
   valid: boolean; fault: string | null; stable: boolean; centre_of_zero: boolean;
   over_range: boolean; under_range: boolean; range: number | null; tare_kind: string;
   inputs: number; outputs: number; analog: { value: number; unit: string };
-  access_code: number; sealed: boolean;
+  access_code: number; sealed: boolean; dosing: Dosing | null;
 }
 
 export interface Point {

@@ -1,6 +1,7 @@
-"""Filling and discharging on the simulator, run by a PLC."""
+"""Filling and discharging on the simulator, run by a PLC and from the page."""
 
 import pytest
+from playwright.sync_api import expect
 
 from harness.dad143 import Entry, Input, Select, Status
 from harness.waiting import wait_for
@@ -55,3 +56,24 @@ def test_losing_the_plc_in_mid_fill_closes_the_valves(node, cip, modbus, new_sca
     wait_for(lambda: modbus.register(IO_STATUS_REGISTER) & VALVES == 0)
     assert cip.read(DOSE_INFO) == ABORTED
     assert not node.reading()["dosing"]["completed"]
+
+
+def test_the_page_runs_a_fill_and_counts_it(node, cip, browser):
+    page = browser.open("scale")
+    start = page.get_by_role("button", name="Start cycle")
+    expect(page.locator("#weight")).to_have_text("2500")
+    expect(start).to_be_hidden()
+    prepare(node, cip, 1, "filler", 0, target=1200)
+
+    start.click()
+    expect(page.locator("#dose-stage")).to_have_text("Fine")
+    expect(page.locator("#dose-stage")).to_have_text("Completed")
+    dosed = f"{node.reading()['dosing']['dosed_weight']:.0f}"
+    facts = [dosed, "1", f"{dosed}.0", "\N{EN DASH}", dosed, dosed]
+    expect(page.locator("#dose-statistics dd")).to_have_text(facts)
+
+    page.get_by_role("button", name="Put the load back").click()
+    wait_for(lambda: node.reading()["gross"] == 0)
+    start.click()
+    page.get_by_role("button", name="Abort cycle").click()
+    expect(page.locator("#dose-stage .warn")).to_have_text("Aborted")

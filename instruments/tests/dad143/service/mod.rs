@@ -203,6 +203,7 @@ proptest! {
         prop_assert!(terminal.out.is_ascii());
         let address = terminal.rig.snapshot().start.setup.get(0);
         let replies = terminal.ask(&format!("OP {address}\rID"));
-        prop_assert!(["0", "4", "6"].iter().any(|digit| replies.ends_with(&format!("OK D:143{digit}"))));
+        let ids = ["OK D:1430", "OK D:1434", "OK D:1436"];
+        prop_assert!(ids.iter().any(|id| replies.ends_with(id)));
     }
 }
