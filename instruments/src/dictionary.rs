@@ -288,9 +288,9 @@ impl Parameter {
         let value = self.raw_value(view)?;
         match (self.needs, view.scale.reading.fault) {
             (Needs::Dosing, _) if !view.is_dosing() => Err(StatusCode::NotAllowed),
-            (Needs::Nothing | Needs::Dosing, _) | (_, None) | (Needs::Signal, Some(Fault::NotCalibrated)) => {
-                Ok(value)
-            }
+            (Needs::Nothing | Needs::Dosing, _)
+            | (_, None)
+            | (Needs::Signal, Some(Fault::NotCalibrated)) => Ok(value),
             (_, Some(fault)) => Err(Refusal::Invalid(fault).into()),
         }
     }

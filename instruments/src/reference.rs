@@ -73,6 +73,8 @@ impl Dictionary {
         let (.., found) = self
             .parameters()
             .find(|(.., parameter)| parameter.command(0) == save)?;
-        [found.letters, found.name].into_iter().find(|it| !it.is_empty())
+        [found.letters, found.name]
+            .into_iter()
+            .find(|it| !it.is_empty())
     }
 }

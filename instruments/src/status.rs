@@ -71,7 +71,11 @@ impl From<Refusal> for StatusCode {
             | Refusal::SpanTooSmall
             | Refusal::WrongAccessCode => Self::OutOfRange,
             Refusal::Locked | Refusal::Sealed => Self::Locked,
-            Refusal::NotDosing | Refusal::CycleRunning | Refusal::OutputIsValve | Refusal::TriggerDisabled | Refusal::OutputNotHostControlled => Self::NotAllowed,
+            Refusal::NotDosing
+            | Refusal::CycleRunning
+            | Refusal::OutputIsValve
+            | Refusal::TriggerDisabled
+            | Refusal::OutputNotHostControlled => Self::NotAllowed,
             Refusal::ZeroingDisabled => Self::ZeroingDisabled,
             Refusal::OutOfZeroRange => Self::OutOfZeroRange,
             Refusal::Invalid(Fault::InputRange) => Self::InputRange,

@@ -38,7 +38,9 @@ impl Plant {
     /// Moves the material until `now`. `start` was on the scale at first.
     pub(super) fn advance(&mut self, now: Time, valves: Valves, outputs: Lines, start: f64) {
         let step = now.since(self.time.replace(now).unwrap_or(now));
-        let open = (0..).zip(valves).filter(|(line, _)| outputs.0 >> line & 1 == 1);
+        let open = (0..)
+            .zip(valves)
+            .filter(|(line, _)| outputs.0 >> line & 1 == 1);
         let (inflow, outflow) = open.fold((0.0, 0.0), |(inflow, outflow), (_, flow)| {
             (inflow + flow.max(0.0), outflow - flow.min(0.0))
         });

@@ -125,7 +125,8 @@ impl Simulator {
             Scenario::Filler => plant::FILLER,
             Scenario::Discharger => plant::DISCHARGER,
         };
-        self.plant.advance(time, valves, outputs, settings.mv_per_v[0]);
+        self.plant
+            .advance(time, valves, outputs, settings.mv_per_v[0]);
     }
 
     fn sample(&mut self, settings: &SimulatorSettings, time: Time) -> Sample {

@@ -39,14 +39,20 @@ impl DosingBody {
         };
         let status = reading.dosing;
         let units = |weight: Counts| weight.to_units(reading.decimals);
-        let raised = FLAGS.into_iter().filter(|(flag, _)| status.flags.contains(*flag));
+        let raised = FLAGS
+            .into_iter()
+            .filter(|(flag, _)| status.flags.contains(*flag));
         Some(Self {
             direction,
             stage: name(status.stage),
             running: status.running,
             completed: status.completed,
             flags: raised.map(|(_, name)| name).collect(),
-            target: units(if status.running { status.target } else { settings.dosing.target }),
+            target: units(if status.running {
+                status.target
+            } else {
+                settings.dosing.target
+            }),
             progress: units(status.progress),
             dosed_weight: units(status.dosed_weight),
             dosed_tare: units(status.dosed_tare),

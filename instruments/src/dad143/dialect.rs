@@ -83,7 +83,10 @@ const REPLIES: &[(&str, &str, Format)] = &[
 ];
 
 const VERBS: &[(&str, Verb)] = &[
-    ("ID", Verb::Report(|view| Ok(format!("D:{}", PRODUCT_CODE + words::last_id_digit(view))))),
+    (
+        "ID",
+        Verb::Report(|view| Ok(format!("D:{}", PRODUCT_CODE + words::last_id_digit(view)))),
+    ),
     ("SD", Verb::RunWhenDosing(Command::Save(Group::Dosing))),
     ("IS", Verb::Report(device_status)),
     ("GW", Verb::Report(net_string)),

@@ -76,8 +76,7 @@ impl Eds<'_> {
             out,
             "\n$ Parameters by index and sub-index. They are not CIP attributes."
         )?;
-        for (index, sub_index, parameter) in self.dictionary.parameters()
-        {
+        for (index, sub_index, parameter) in self.dictionary.parameters() {
             let access = match parameter.access() {
                 Access::ReadOnly => "R ",
                 Access::WriteOnly => " W",

@@ -27,7 +27,11 @@ pub(crate) const fn layout(input_fields: &'static [Field], model: &Model) -> Lay
         },
         output: Image {
             assembly: OUTPUT,
-            fields: if model.has_dosing { DOSING_OUTPUT } else { PLAIN_OUTPUT },
+            fields: if model.has_dosing {
+                DOSING_OUTPUT
+            } else {
+                PLAIN_OUTPUT
+            },
         },
     }
 }
@@ -115,7 +119,11 @@ const fn without<const N: usize>(names: Names, first: u8) -> [(u8, &'static str)
     let mut kept = [names[0]; N];
     let mut position = 0;
     while position < N {
-        let skipped = if names[position].0 < first { 0 } else { names.len() - N };
+        let skipped = if names[position].0 < first {
+            0
+        } else {
+            names.len() - N
+        };
         kept[position] = names[position + skipped];
         position += 1;
     }

@@ -28,13 +28,19 @@ fn a_fill_shows_in_the_qualifier_and_the_results() {
         assert_eq!(rig.get("DI"), 0x0600);
         rig.carry(5210, 3000);
         assert_eq!(rig.qualifier() & (FILLING | COMPLETED), COMPLETED);
-        assert_eq!(["GD", "DT", "DI", "PD23"].map(|it| rig.get(it)), [5010, 200, 0, 1]);
+        assert_eq!(
+            ["GD", "DT", "DI", "PD23"].map(|it| rig.get(it)),
+            [5010, 200, 0, 1]
+        );
         assert_eq!(rig.read((0x2000, 4)), Ok(real(5010.0)));
 
         rig.settle(200);
         rig.set("SC", 0);
         rig.set("AC", 0);
-        assert_eq!((rig.get("DI"), rig.qualifier() & (FILLING | COMPLETED)), (1, 0));
+        assert_eq!(
+            (rig.get("DI"), rig.qualifier() & (FILLING | COMPLETED)),
+            (1, 0)
+        );
     }
 }
 
@@ -45,6 +51,13 @@ fn a_parameter_with_two_meanings_may_be_written_before_the_firmware_type() {
         assert_eq!(rig.write(manual::entry(letters).address, value), 0);
     }
     let dosing = rig.snapshot().settings.dosing;
-    let levels = [dosing.hopper_lower, dosing.hopper_upper, dosing.reweigh_threshold];
-    assert_eq!((dosing.refill_delay_ms, levels.map(|it| it.0)), (4, [10, 11, 12]));
+    let levels = [
+        dosing.hopper_lower,
+        dosing.hopper_upper,
+        dosing.reweigh_threshold,
+    ];
+    assert_eq!(
+        (dosing.refill_delay_ms, levels.map(|it| it.0)),
+        (4, [10, 11, 12])
+    );
 }

@@ -84,12 +84,13 @@ pub(crate) const SETTINGS: &[Parameter] = &[
 ];
 
 /// Our addition, which has no index.
-pub(crate) const OUTLIVES_PLC: Parameter = Parameter::new(0, "PD24", "Dose on without the PLC", Dint)
-    .means("1 lets a cycle go on when the PLC that started it is lost; 0 aborts it.")
-    .within(0, 1)
-    .initially(0)
-    .reads(|view| view.scale.settings.dosing.outlives_origin.into())
-    .writes(|on| set(Change::Dosing(DosingChange::OutlivesOrigin(on == 1))));
+pub(crate) const OUTLIVES_PLC: Parameter =
+    Parameter::new(0, "PD24", "Dose on without the PLC", Dint)
+        .means("1 lets a cycle go on when the PLC that started it is lost; 0 aborts it.")
+        .within(0, 1)
+        .initially(0)
+        .reads(|view| view.scale.settings.dosing.outlives_origin.into())
+        .writes(|on| set(Change::Dosing(DosingChange::OutlivesOrigin(on == 1))));
 
 pub(crate) const STATUS: &[Parameter] = &[Parameter::new(0x01, "DI", "Dose information", Uint)
     .means(

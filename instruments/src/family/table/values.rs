@@ -57,7 +57,9 @@ pub(crate) const INFORMATION: &[Parameter] = &[
         .needs(Needs::Signal)
         .reads(sample),
     Parameter::new(0x08, "ID", "Device id", Udint)
-        .means("0x3014: the digits 1430 in BCD, low byte first. 0x3414 at FT 1, and 0x3614 at FT 3.")
+        .means(
+            "0x3014: the digits 1430 in BCD, low byte first. 0x3414 at FT 1, and 0x3614 at FT 3.",
+        )
         .initially(DEVICE_ID)
         .reads(|view| DEVICE_ID | i32::from(words::last_id_digit(view)) << u8::BITS),
     Parameter::new(0x09, "IV", "Firmware version", Udint)

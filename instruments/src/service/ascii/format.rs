@@ -36,7 +36,11 @@ impl Format {
                 let load = scale.settings.calibration.curve.top().load;
                 signed(value, digits, 0) + "," + &signed(load.0, digits, 0)
             }
-            Self::Result(weight) => signed(weight(scale).0, dialect.weight_digits, scale.reading.decimals),
+            Self::Result(weight) => signed(
+                weight(scale).0,
+                dialect.weight_digits,
+                scale.reading.decimals,
+            ),
             Self::Weight(quantity) => {
                 let digits = dialect.weight_digits;
                 let weight = weight(scale, quantity, digits, scale.reading.decimals)?;

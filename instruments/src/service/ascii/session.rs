@@ -135,7 +135,10 @@ impl AsciiSession {
             Some(Verb::Mac) => network::mac(request.number()?, &self.host)?,
             Some(Verb::Fixed(answer)) => answer(request.number()?, &self.host)?.to_owned(),
             Some(Verb::Report(_)) => request.bare().and_then(|()| self.read(letters, &view))?,
-            verb @ (None | Some(Verb::Run | Verb::RunWhenDosing(_) | Verb::WriteWith(_) | Verb::Select(_))) => {
+            verb @ (None
+            | Some(
+                Verb::Run | Verb::RunWhenDosing(_) | Verb::WriteWith(_) | Verb::Select(_),
+            )) => {
                 return self.access(&request, verb, &view);
             }
         };

@@ -29,6 +29,15 @@ impl Drafter<'_> {
         Ok(())
     }
 
+    /// It is never refused while a valve could be open.
+    pub(super) fn ask_to_abort(&mut self) -> Result<(), Refusal> {
+        if self.cycle().is_none() && !self.draft.settings.calibration.application.doses() {
+            return Err(Refusal::NotDosing);
+        }
+        self.abort_cycle();
+        Ok(())
+    }
+
     pub(super) fn abort_cycle(&mut self) {
         (self.starts, self.draft.aborts) = (false, true);
     }

@@ -153,7 +153,7 @@ impl<'a> Drafter<'a> {
             }
             Command::Trigger => self.trigger()?,
             Command::StartCycle => self.starts = true,
-            Command::AbortCycle => self.abort_cycle(),
+            Command::AbortCycle => self.ask_to_abort()?,
             Command::SwitchOutputs { mask, on } => self.switch_outputs(mask, on)?,
             Command::Release => {
                 let origin = self.origin;
