@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use enip::cip::{Identity, Revision};
-use weigh_engine::settings::{Application, Change, Group, Settings};
+use weigh_engine::settings::{Change, Group, Settings};
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
 use crate::status::StatusCode;
@@ -62,7 +62,7 @@ pub(crate) struct View {
 
 impl View {
     pub(crate) fn is_dosing(&self) -> bool {
-        self.scale.settings.calibration.application != Application::Checkweigher
+        self.scale.settings.calibration.application.doses()
     }
 
     /// For parameters that concern the scale alone.
