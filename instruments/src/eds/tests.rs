@@ -31,6 +31,7 @@ fn another_layout_and_other_limits_give_another_sheet() {
         dictionary: &Dictionary {
             rows: &[],
             unindexed: &[],
+            fixed: &[],
         },
         identity: &Profile::default().identity(0),
         limits: &limits,
