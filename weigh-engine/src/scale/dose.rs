@@ -31,6 +31,11 @@ impl Scale {
     pub(super) fn protect_cycle(&mut self, draft: &Draft) {
         let (old, new) = (&self.settings.calibration, &draft.settings.calibration);
         let doser = &mut self.process.doser;
+        if (draft.interrupts || doser.is_running()) && !new.application.doses() {
+            self.abandoned_valves = VALVES;
+        } else if draft.restarts || new.application.doses() {
+            self.abandoned_valves = Lines::NONE;
+        }
         if draft.zero.is_some() || old != new {
             doser.stop(DoseFlags::ABORTED);
             doser.forget_weights();

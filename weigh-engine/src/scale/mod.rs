@@ -78,6 +78,8 @@ pub struct Scale {
     saving: execute::Saving,
     lock: Lock,
     sealed: bool,
+    /// Outputs that were valves in mid-cycle when the application changed. They stay off.
+    abandoned_valves: Lines,
     start: Start,
     inputs: Option<Lines>,
     front_end: FrontEnd,
@@ -128,6 +130,7 @@ impl Scale {
             saving: execute::Saving::default(),
             lock: Lock::default(),
             sealed: false,
+            abandoned_valves: Lines::NONE,
             start: Start {
                 count: 0,
                 setup: memory.settings.instrument.setup,

@@ -242,6 +242,7 @@ impl Scale {
         if settings.calibration.application.doses() {
             asked = self.drive_valves(asked);
         }
-        self.reading.outputs = asked & !self.settings.setup.disabled_outputs;
+        self.reading.outputs =
+            asked & !(self.settings.setup.disabled_outputs | self.abandoned_valves);
     }
 }

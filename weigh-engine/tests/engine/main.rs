@@ -4,6 +4,7 @@
 mod calibration;
 mod channels;
 mod checkweigher;
+mod dosing;
 mod faults;
 mod filter_choices;
 mod filters;

@@ -43,6 +43,8 @@ pub(super) struct Draft {
     pub(super) triggers: bool,
     /// Whether it ends the dosing cycle that it found.
     pub(super) aborts: bool,
+    /// Whether there was such a cycle.
+    pub(super) interrupts: bool,
     pub(super) starts: Option<Plan>,
 }
 
@@ -73,6 +75,7 @@ impl<'a> Drafter<'a> {
             holds: false,
             triggers: false,
             aborts: false,
+            interrupts: false,
             starts: None,
         };
         Self {
@@ -107,6 +110,7 @@ impl<'a> Drafter<'a> {
         // Only now, so that one batch can move several capacities past each other.
         self.draft.settings.validate()?;
         self.draft.memory.validate()?;
+        self.draft.interrupts = self.draft.aborts && self.scale.process.doser.is_running();
         if self.starts {
             self.draft.starts = Some(self.plan_cycle()?);
         }
