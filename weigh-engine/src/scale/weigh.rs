@@ -2,7 +2,7 @@
 
 use super::Scale;
 use crate::ranges::{ActiveRange, Indication};
-use crate::reading::{Lines, Reading};
+use crate::reading::{Limit, Lines, Reading};
 use crate::recent::RecentMean;
 use crate::sample::Fault;
 use crate::settings::Settings;
@@ -199,7 +199,11 @@ impl Scale {
             tare: shown.weights.tare,
             tare_kind: shown.tare_kind,
             decimals: calibration.decimals,
-            limit: live.limit,
+            // Neither a load nor a frozen weight that is out of range may pass as good.
+            limit: match live.limit {
+                Limit::Within => shown.weights.limit,
+                beyond => beyond,
+            },
             range: shown.weights.range,
             stable: shown.stable,
             centre_of_zero: shown.centre_of_zero,

@@ -95,6 +95,8 @@ fn a_frozen_weight_hides_neither_an_overload_nor_a_fault() {
     assert!(held.frozen && held.stable);
     assert_eq!(rig.inputs(0).gross, Counts(11_000));
     rig.inputs(1);
+    let held = rig.touch(500);
+    assert_eq!((held.gross.0, held.limit), (11_000, Limit::Over));
     rig.feed(Err(Fault::Connection));
     assert!(!rig.read().is_valid() && !rig.read().frozen);
 }
