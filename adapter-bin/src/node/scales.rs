@@ -12,10 +12,10 @@ use crate::scale::{ScaleThread, Scales};
 use crate::source::Source;
 use crate::store::{AlibiMemory, AlibiThread, Directory, ScaleStore, scale_directories};
 
-/// The fields stop in this order.
+/// The fields stop in this order: the outputs go safe before anything waits for the disk.
 pub(super) struct NodeScales {
-    pub(super) thread: ScaleThread,
     _io: Io,
+    pub(super) thread: ScaleThread,
     pub(super) alibi: Option<AlibiThread>,
     /// Of each scale, in order.
     pub(super) directories: Vec<Arc<Directory>>,

@@ -13,7 +13,7 @@ use weigh_engine::{
 
 use super::link::{MAX_REQUESTS, Publisher, Shared};
 use super::recorder::Recorder;
-use super::waits::Waits;
+use super::waits::{Waits, cancels, starts_cycle};
 use super::writer::{self, Jobs, Writer};
 use crate::store::ScaleStore;
 
@@ -117,8 +117,10 @@ impl Station {
             self.execute(wiring, request, now);
         }
         if self.shared().release_was_lost.swap(false, Ordering::AcqRel) {
-            // Switching off is never refused.
-            let _ = self.scale.execute(Origin::Local, &[ALL_OUTPUTS_OFF], now);
+            // Each is refused only where there is nothing to switch off.
+            for command in [ALL_OUTPUTS_OFF, Command::AbortCycle] {
+                let _ = self.scale.execute(Origin::Local, &[command], now);
+            }
         }
         if let Some((request, result)) = self.recorder.poll(&mut self.scale) {
             self.finish(wiring, request, result, &self.scale.snapshot());
@@ -164,6 +166,7 @@ impl Station {
             .execute(request.origin(), request.commands(), now);
         if outcome.is_ok() {
             self.waits.cancel_for(&request);
+            self.cancel_starts_for(&request);
         }
         match outcome {
             Err(Refusal::NotStable) if now < deadline => self.waits.push(request, deadline),
@@ -176,6 +179,16 @@ impl Station {
                 self.waiting.push_back(request);
             }
             result => self.finish(wiring, request, result.map(drop), &before),
+        }
+    }
+
+    /// A start that awaits the disk must not open valves after an abort, or without its PLC.
+    fn cancel_starts_for(&mut self, accepted: &Request) {
+        let is_void = |waiting: &Request| starts_cycle(waiting) && cancels(accepted, waiting);
+        while let Some(position) = self.waiting.iter().position(is_void) {
+            if let Some(start) = self.waiting.remove(position) {
+                start.finish(Err(Refusal::Cancelled));
+            }
         }
     }
 

@@ -38,18 +38,27 @@ impl Waits {
 
     /// Ends the waits that a request which the scale has accepted calls off.
     pub(super) fn cancel_for(&mut self, accepted: &Request) {
-        let cancels = |waiting: &Request| {
-            accepted.commands().iter().any(|command| match command {
-                Command::CancelWaits | Command::Restart | Command::FactoryDefaults => true,
-                Command::Release => waiting.origin() == accepted.origin(),
-                _ => false,
-            })
-        };
         for _ in 0..self.len() {
             match self.pop() {
-                Some((waiting, _)) if cancels(&waiting) => waiting.finish(Err(Refusal::Cancelled)),
+                Some((waiting, _)) if cancels(accepted, &waiting) => {
+                    waiting.finish(Err(Refusal::Cancelled))
+                }
                 kept => self.0.extend(kept),
             }
         }
     }
+}
+
+/// Whether a request that has been accepted makes one void that still waits.
+pub(super) fn cancels(accepted: &Request, waiting: &Request) -> bool {
+    accepted.commands().iter().any(|command| match command {
+        Command::CancelWaits | Command::Restart | Command::FactoryDefaults => true,
+        Command::Release => waiting.origin() == accepted.origin(),
+        Command::AbortCycle => starts_cycle(waiting),
+        _ => false,
+    })
+}
+
+pub(super) fn starts_cycle(request: &Request) -> bool {
+    request.commands().contains(&Command::StartCycle)
 }

@@ -26,6 +26,8 @@ pub struct SaveFailed;
 #[derive(Debug, Default)]
 pub(super) struct Saving {
     write: Option<Write>,
+    /// A batch that leaves dosing has ended a cycle, and will be offered again.
+    interrupted: bool,
     /// A zero or a tare that changed without a command, and so has no client to wait for it.
     zero: Option<Zero>,
     tare: Option<Tare>,
@@ -84,6 +86,8 @@ impl Scale {
         draft
             .memory
             .remember(draft.zero, draft.tare, &draft.settings);
+        let leaves_dosing = self.settings.calibration.application.doses()
+            && !draft.settings.calibration.application.doses();
         let writes = draft.saves || draft.memory != self.memory;
         if let Some(write) = &self.saving.write {
             // The memory on its way to the disk may hold another zero or tare than the old one.
@@ -94,8 +98,12 @@ impl Scale {
             let switches = |draft: &Draft| draft.forced.is_some();
             let collides = switches(&draft) && write.draft.as_ref().is_some_and(switches);
             if writes || reconfigures || collides || draft.restarts || next != write.memory {
+                self.saving.interrupted |= leaves_dosing && draft.interrupts;
                 return Err(Refusal::Busy);
             }
+        }
+        if leaves_dosing {
+            draft.interrupts |= std::mem::take(&mut self.saving.interrupted);
         }
         if writes {
             let write = Write {

@@ -11,7 +11,9 @@ use std::time::Duration;
 
 use instruments::Profile;
 use tempfile::TempDir;
-use weigh_engine::settings::{CalibrationChange, Change, Group, SetupChange};
+use weigh_engine::settings::{
+    Application, CalibrationChange, Change, DosingChange, Group, SetupChange,
+};
 use weigh_engine::{Command, Counts, Lines, Origin, Refusal, ScaleConfig};
 
 use super::*;
@@ -157,6 +159,29 @@ fn an_order_that_waited_for_the_disk_leaves_no_output_on_after_its_plc_is_gone()
         assert!(order.poll().is_pending());
         bench.let_the_disk_finish();
         assert_eq!(order.poll(), Poll::Ready(Ok(())));
+        assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
+    }
+}
+
+#[test]
+fn a_start_that_waited_for_the_disk_is_void_after_an_abort_or_without_its_plc() {
+    for ending in [Command::AbortCycle, Command::Release] {
+        let mut bench = Bench::new();
+        bench.send(&[
+            Command::Unlock(0),
+            Command::Set(Change::Calibration(CalibrationChange::Application(
+                Application::DoseIn,
+            ))),
+        ]);
+        bench.let_the_disk_finish();
+        bench.send(&[Command::Save(Group::Setup)]);
+        let target = Command::Set(Change::Dosing(DosingChange::Target(Counts(5000))));
+        let mut start = bench.send(&[target, Command::StartCycle]);
+        assert!(start.poll().is_pending());
+        bench.send(&[ending]);
+        bench.let_the_disk_finish();
+        bench.pass(2000);
+        assert_eq!(start.poll(), Poll::Ready(Err(Refusal::Cancelled)));
         assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
     }
 }

@@ -280,3 +280,23 @@ fn setpoints_do_not_inherit_the_valves_of_an_interrupted_cycle() {
     plant.rig.run(Command::Restart).unwrap();
     assert_eq!(plant.rig.settle(9000).outputs, reading.setpoints);
 }
+
+#[test]
+fn leaving_dosing_during_a_save_hands_no_valve_to_a_setpoint() {
+    let mut plant = Plant::new(DoseIn, &[]);
+    let by_gross = P::Source(SetpointSource::Weight(Quantity::Gross));
+    plant.rig.set(Change::Setpoint(0, by_gross));
+    plant.start();
+    plant.reach(Stage::Fine);
+    let rig = &mut plant.rig;
+    rig.offer(&[Command::Save(Group::Setpoints)]).unwrap();
+    let leave = [
+        Command::Authorise,
+        Command::Set(Cal(C::Application(Application::Checkweigher))),
+    ];
+    assert_eq!(rig.offer(&leave), Err(Refusal::Busy));
+    rig.flush();
+    rig.offer(&leave).unwrap();
+    let reading = rig.settle(9000);
+    assert!(reading.setpoints.0 & 0b111 != 0 && plant.valves() == 0);
+}
