@@ -87,7 +87,7 @@ def test_pymodbus_reads_register_0(node):
 
 def test_its_state_directory_is_refused_untouched_by_the_others(node, profile):
     def files():
-        return {path.name: path.read_bytes() for path in node.state_dir.iterdir()}
+        return {path: path.is_file() and path.read_bytes() for path in node.state_dir.rglob("*")}
 
     assert node.http("POST", "/api/v1/commands/save-setup", {})[0] == 200
     node.stop()
