@@ -41,7 +41,7 @@ impl Waits {
         for _ in 0..self.len() {
             match self.pop() {
                 Some((waiting, _)) if cancels(accepted, &waiting) => {
-                    waiting.finish(Err(Refusal::Cancelled))
+                    waiting.finish(Err(Refusal::Cancelled));
                 }
                 kept => self.0.extend(kept),
             }
