@@ -35,7 +35,7 @@ install_packages() {
 require_system() {
     command -v cargo >/dev/null || fail "cargo is missing; install Rust with rustup"
     require_tools cc:build-essential chromium:chromium ip:iproute2 mbpoll:mbpoll mount:mount \
-        nmap:nmap python3:python3 setpriv:util-linux \
+        faketime:faketime nft:nftables nmap:nmap python3:python3 setpriv:util-linux \
         systemd-analyze:systemd tshark:tshark unshare:util-linux
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
         fail "the tests need Python 3.10 or later"
@@ -64,4 +64,15 @@ choose_isolation() {
     "${isolate[@]}" "${probe[@]}" 2>/dev/null && return
     fail "cannot make network namespaces. Run as root (in a container: a privileged one), or" \
         "allow user namespaces (Ubuntu: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0)"
+}
+
+# Runs the tests of conformance/clients, after `choose_isolation`. It must be a script's last step.
+run_pytest() {
+    require_python_packages requirements.txt
+    cd "$clients" || exit
+    # In a user namespace everyone is root, so pytest's own choice would be shared between users.
+    PYTEST_DEBUG_TEMPROOT=$(mktemp -d)
+    export PYTEST_DEBUG_TEMPROOT
+    trap 'rm -rf "$PYTEST_DEBUG_TEMPROOT"' EXIT
+    "${isolate[@]}" "$venv/bin/python" -m pytest "$@"
 }

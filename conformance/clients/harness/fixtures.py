@@ -1,7 +1,7 @@
 """The pytest plugin: every test gets a network of its own, and a node and clients on request."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from harness.modbus import Modbus
 from harness.network import NODE_IP, Network, private_network
 from harness.node import Node
 from harness.waiting import PATIENCE_S
+
+_NODES = pytest.StashKey[list[Node]]()
 
 
 @pytest.fixture(scope="session")
@@ -31,12 +33,26 @@ def network() -> Iterator[Network]:
         yield network
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(
+    item: pytest.Item,
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """Adds the output of its nodes to the report of a test that failed."""
+    report = yield
+    if report.failed:
+        report.sections += [("node", node.transcript()) for node in item.stash.get(_NODES, [])]
+    return report
+
+
 @pytest.fixture
 def new_node(
-    binary: Path, network: Network, tmp_path_factory: pytest.TempPathFactory
+    binary: Path,
+    network: Network,
+    tmp_path_factory: pytest.TempPathFactory,
+    request: pytest.FixtureRequest,
 ) -> Iterator[Callable[[], Node]]:
     """Makes nodes that are not started yet."""
-    nodes: list[Node] = []
+    nodes: list[Node] = request.node.stash.setdefault(_NODES, [])
 
     def make() -> Node:
         nodes.append(Node(binary, network.node, tmp_path_factory.mktemp("node")))
@@ -45,8 +61,6 @@ def new_node(
     yield make
     for node in nodes:
         node.kill()
-        # pytest shows this only for a test that failed.
-        print(node.transcript())
     if any("panicked" in node.transcript() for node in nodes):
         pytest.fail("the node panicked")
 

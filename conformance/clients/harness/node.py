@@ -69,6 +69,10 @@ class Node:
         return bool(self._runs) and self._runs[-1].poll() is None
 
     @property
+    def pid(self) -> int:
+        return self._runs[-1].pid
+
+    @property
     def stdout(self) -> str:
         """What the latest run has printed."""
         return self._output(len(self._runs), "stdout").read_text(errors="replace")
