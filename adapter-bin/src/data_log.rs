@@ -12,8 +12,9 @@ use tokio::time::{MissedTickBehavior, interval};
 use tracing::error;
 use weigh_engine::Logger;
 
-use crate::scale::{Tap, next_reading, spawn};
+use crate::scale::{Tap, next_reading};
 use crate::store::{Directory, LogContents, LogFile};
+use crate::threads::spawn;
 
 /// Four whole series. Records that find the queue full are lost, and counted.
 const MAX_JOBS: usize = 4096;

@@ -20,6 +20,7 @@ mod source;
 mod store;
 mod terminal;
 mod text;
+mod threads;
 mod trace;
 mod web;
 

@@ -14,6 +14,15 @@ pub enum AnalogOutput {
     Volts(f64),
 }
 
+impl AnalogOutput {
+    pub(crate) fn off(self) -> Self {
+        match self {
+            Self::Milliamps(_) => Self::Milliamps(0.0),
+            Self::Volts(_) => Self::Volts(0.0),
+        }
+    }
+}
+
 impl Default for AnalogOutput {
     fn default() -> Self {
         Self::Milliamps(0.0)

@@ -229,6 +229,22 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// What to show in its place when the scale's owner has long given no newer one.
+    #[must_use]
+    pub fn stalled(mut self) -> Self {
+        self.reading = Reading {
+            fault: Some(Fault::Stalled),
+            stable: false,
+            centre_of_zero: false,
+            within_zero_range: false,
+            setpoints: Lines::NONE,
+            outputs: Lines::NONE,
+            analog: self.reading.analog.off(),
+            ..self.reading
+        };
+        self
+    }
+
     /// The gross weight that a signal stands for, in counts and not rounded.
     pub fn gross_at(&self, signal: Signal) -> f64 {
         (self.settings.calibration.curve.weigh(signal) - self.zero_offset).counts()

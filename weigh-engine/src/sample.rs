@@ -31,6 +31,9 @@ pub enum Fault {
     /// The signal has just come, and its [settling time](crate::ScaleConfig::settling) runs.
     #[error("the signal is settling")]
     Settling,
+    /// The scale's owner has stopped driving it; see [`Snapshot::stalled`](crate::Snapshot::stalled).
+    #[error("the scale has stalled")]
+    Stalled,
 }
 
 /// One conversion of every channel.

@@ -10,17 +10,18 @@ mod terminals;
 #[cfg(test)]
 mod tests;
 
+use std::mem;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread::Thread;
 use std::time::Duration;
-use std::{mem, panic};
 
 use anyhow::Context;
 use tracing::{info, warn};
 
 use crate::config::io::{AnalogConfig, InputLine, OutputLine};
 use crate::config::{Config, IioConfig};
+use crate::threads::HEARTBEAT;
 use dac::{Dac, Mapping};
 use gpio::Gpio;
 use input::{Edges, Watcher};
@@ -28,8 +29,6 @@ use output::Driver;
 pub(crate) use probe::probe;
 pub(crate) use terminals::Terminals;
 
-/// How often the scale's thread shows that it is alive, and the outputs look.
-const HEARTBEAT: Duration = Duration::from_millis(100);
 /// How often a device that has failed is opened again.
 const RETRY: Duration = Duration::from_secs(1);
 const OFF: i32 = 0;
@@ -67,9 +66,7 @@ pub(crate) struct Io {
 impl Io {
     /// Claims all that is configured, or fails.
     pub(crate) fn start(config: &Config) -> anyhow::Result<(Self, Terminals)> {
-        let (io, terminals) = Self::start_on(&(Arc::new(chardev::CharDev) as _), config)?;
-        io.guard_against_panics();
-        Ok((io, terminals))
+        Self::start_on(&(Arc::new(chardev::CharDev) as _), config)
     }
 
     fn start_on(gpio: &Arc<dyn Gpio>, config: &Config) -> anyhow::Result<(Self, Terminals)> {
@@ -98,15 +95,10 @@ impl Io {
         Ok((io, terminals))
     }
 
-    /// A release build aborts on a panic, and drops nothing.
-    fn guard_against_panics(&self) {
+    /// Does from any thread what dropping does, for a panic, which drops nothing.
+    pub(crate) fn emergency_stop(&self) -> impl Fn() + Send + Sync + use<> {
         let (common, drivers) = (Arc::clone(&self.common), self.drivers.clone());
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            // First, because standard error may block.
-            output::make_safe(&common, &drivers);
-            report(panic);
-        }));
+        move || output::make_safe(&common, &drivers)
     }
 
     fn drive_line(
@@ -170,7 +162,7 @@ impl Drop for Io {
 
 /// Nobody joins these threads, because a device may hang for ever.
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> anyhow::Result<Thread> {
-    Ok(crate::scale::spawn(name, work)?.thread().clone())
+    Ok(crate::threads::spawn(name, work)?.thread().clone())
 }
 
 /// Logs a device's failure and its recovery, once each.

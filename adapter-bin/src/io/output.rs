@@ -11,9 +11,8 @@ use tracing::warn;
 
 use super::gpio::Output;
 use super::{Common, HEARTBEAT, Health, RETRY, spawn};
+use crate::threads::STALL;
 
-/// The scale's thread counts as stalled when it has published nothing for this long.
-const STALL: Duration = Duration::from_millis(500);
 /// How long an exit or a panic waits for a device that hangs.
 const LAST_WRITE: Duration = Duration::from_secs(1);
 const LAST_WRITE_POLL: Duration = Duration::from_millis(1);

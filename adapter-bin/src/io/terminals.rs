@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Release;
-use std::time::Duration;
 use std::{mem, thread};
 
 use tracing::warn;
 use weigh_engine::Reading;
 use weigh_engine::settings::{INPUT_COUNT, OUTPUT_COUNT};
 
+use super::Common;
 use super::dac::Mapping;
 use super::input::Edges;
 use super::output::Driver;
-use super::{Common, HEARTBEAT};
 use crate::source::Contacts;
 
 /// The default has nothing wired.
@@ -67,11 +66,5 @@ impl Terminals {
         }
         // Last, so that the end of a stall cannot bring back what was wanted before it.
         self.common.heartbeats.fetch_add(1, Release);
-    }
-
-    /// The longest that may pass between calls of `drive`, if there is an output.
-    pub(crate) fn heartbeat(&self) -> Option<Duration> {
-        let has_output = self.analog.is_some() || self.outputs.iter().any(Option::is_some);
-        has_output.then_some(HEARTBEAT)
     }
 }

@@ -2,6 +2,7 @@
 
 mod banner;
 mod ethernet_ip;
+mod last_resort;
 mod modbus;
 mod realtime;
 mod scales;
@@ -136,7 +137,7 @@ async fn serve(
 
     let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
-        () = supervisor::feed_watchdog([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
+        () = supervisor::watch([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         () = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => {}
         result = web::serve(http_listener, config, apis) => result?,
         () = log_faults(&*scale) => {}

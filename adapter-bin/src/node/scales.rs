@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Context;
 use weigh_engine::{Channels, Scale};
 
-use super::realtime;
+use super::{last_resort, realtime};
 use crate::config::Config;
 use crate::io::Io;
 use crate::scale::{ScaleThread, Scales};
@@ -56,6 +56,7 @@ impl NodeScales {
         };
 
         let (io, terminals) = Io::start(config)?;
+        last_resort::end_on_panic(io.emergency_stop());
         let timing = config.realtime;
         let on_start = move || realtime::enter(timing, realtime::Role::Scale);
         Ok(Self {

@@ -1,11 +1,12 @@
 //! The latest samples, in rings that the scale's thread fills without locking or allocating.
 
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use weigh_engine::{SampleRate, Signal, Time};
+
+use super::clock::Clock;
 
 const LENGTH_MICROS: u32 = 60_000_000;
 /// A little more than the minute, for a converter that runs faster than it says.
@@ -33,12 +34,12 @@ pub(crate) struct History {
     /// The first sample after the last long gap, across which half a time would be ambiguous.
     first: AtomicU64,
     latest_micros: AtomicU64,
-    epoch: OnceLock<Instant>,
+    clock: Clock,
 }
 
 impl History {
     /// A converter that is missing at the start has no rate yet, so the default is the least.
-    pub(super) fn new(rate: SampleRate) -> Self {
+    pub(super) fn new(rate: SampleRate, clock: Clock) -> Self {
         let samples = rate.hz().max(SampleRate::default().hz()) * SECONDS_OF_ROOM;
         #[expect(
             clippy::cast_possible_truncation,
@@ -52,18 +53,13 @@ impl History {
             count: AtomicU64::new(0),
             first: AtomicU64::new(0),
             latest_micros: AtomicU64::new(0),
-            epoch: OnceLock::new(),
+            clock,
         }
-    }
-
-    /// Makes this instant [`Time::ZERO`].
-    pub(super) fn start_clock(&self, start: Instant) {
-        self.epoch.get_or_init(|| start);
     }
 
     /// The scale's time, which goes on while there are no samples.
     pub(crate) fn now(&self) -> Duration {
-        self.epoch.get().map(Instant::elapsed).unwrap_or_default()
+        self.clock.now().since(Time::ZERO)
     }
 
     /// How many samples have been recorded.
@@ -160,7 +156,7 @@ mod tests {
 
     #[test]
     fn a_minute_is_kept_also_where_the_microseconds_wrap() {
-        let history = History::new(SampleRate::default());
+        let history = History::new(SampleRate::default(), Clock::new());
         let allocations =
             allocation_counter::measure(|| record(&history, (4_200_000..=4_320_000).step_by(2)));
         assert_eq!(allocations.count_total, 0);
@@ -173,14 +169,14 @@ mod tests {
 
     #[test]
     fn a_gap_as_long_as_the_wrap_brings_no_old_samples_back() {
-        let history = History::new(SampleRate::default());
+        let history = History::new(SampleRate::default(), Clock::new());
         record(&history, [1, 2, 4_294_970, 4_294_971].into_iter());
         assert_eq!(millis(&history), [4_294_970, 4_294_971]);
     }
 
     #[test]
     fn a_reader_gets_each_sample_once_and_none_that_was_overwritten() {
-        let (history, mut next) = (History::new(SampleRate::default()), 0);
+        let (history, mut next) = (History::new(SampleRate::default(), Clock::new()), 0);
         record(&history, 0..1);
         let first = Recorded {
             time: Duration::ZERO,

@@ -6,19 +6,28 @@ use std::thread::Thread;
 
 use arc_swap::ArcSwap;
 use instruments::{Alibi, Request, ScaleLink};
-use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot};
+use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot, Time};
 
 use super::Queue;
+use super::clock::Clock;
 use super::history::History;
 use super::tap::Tap;
+use crate::threads::STALL;
 
 /// More than every client together can have outstanding, so it fills only if the thread stalls.
 pub(super) const MAX_REQUESTS: usize = 256;
 /// One is current, and each thread that reads may still be copying an older one.
 const SNAPSHOT_BUFFERS: usize = 8;
 
+#[derive(Clone, Copy)]
+struct Published {
+    snapshot: Snapshot,
+    time: Time,
+}
+
 pub(super) struct Shared {
-    snapshot: ArcSwap<Snapshot>,
+    published: ArcSwap<Published>,
+    clock: Clock,
     pub(super) requests: Queue<Request, MAX_REQUESTS>,
     /// The outcome of the one write that may be under way.
     pub(super) saved: Queue<Result<(), SaveFailed>, 1>,
@@ -31,15 +40,19 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    pub(super) fn new(first: &Snapshot, rate: SampleRate) -> Self {
+    pub(super) fn new(first: &Snapshot, rate: SampleRate, clock: Clock) -> Self {
         Self {
-            snapshot: ArcSwap::from_pointee(*first),
+            published: ArcSwap::from_pointee(Published {
+                snapshot: *first,
+                time: Time::ZERO,
+            }),
+            clock,
             requests: Queue::new(),
             saved: Queue::new(),
             release_was_lost: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
             tap: Tap::new(),
-            history: Arc::new(History::new(rate)),
+            history: Arc::new(History::new(rate, clock)),
             turns: AtomicUsize::new(0),
         }
     }
@@ -99,8 +112,15 @@ impl Link {
 }
 
 impl ScaleLink for Link {
+    /// The reader judges its age, because a thread that has stopped cannot say so.
     fn snapshot(&self) -> Snapshot {
-        **self.shared.snapshot.load()
+        // The time comes first, so that a reader which is held up itself blames nobody.
+        let now = self.shared.clock.now();
+        let published = self.shared.published.load();
+        if now.since(published.time) >= STALL {
+            return published.snapshot.stalled();
+        }
+        published.snapshot
     }
 
     fn submit(&self, request: Request) {
@@ -125,25 +145,29 @@ impl ScaleLink for Link {
 /// The owner's end. It reuses its buffers, so that a sample costs no allocation.
 pub(super) struct Publisher {
     pub(super) shared: Arc<Shared>,
-    buffers: [Arc<Snapshot>; SNAPSHOT_BUFFERS],
+    buffers: [Arc<Published>; SNAPSHOT_BUFFERS],
 }
 
 impl Publisher {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        let first = **shared.snapshot.load();
+        let first = **shared.published.load();
         Self {
             shared,
             buffers: std::array::from_fn(|_| Arc::new(first)),
         }
     }
 
-    pub(super) fn publish(&mut self, snapshot: &Snapshot) {
+    pub(super) fn publish(&mut self, snapshot: &Snapshot, time: Time) {
+        let latest = || Published {
+            snapshot: *snapshot,
+            time,
+        };
         let reused = self.buffers.iter_mut().find_map(|buffer| {
-            *Arc::get_mut(buffer)? = *snapshot;
+            *Arc::get_mut(buffer)? = latest();
             Some(Arc::clone(buffer))
         });
         self.shared
-            .snapshot
-            .store(reused.unwrap_or_else(|| Arc::new(*snapshot)));
+            .published
+            .store(reused.unwrap_or_else(|| Arc::new(latest())));
     }
 }

@@ -1,5 +1,7 @@
 //! The thread that owns the scales, and the threads that do their disk work.
 
+mod clock;
+mod deferred;
 mod history;
 mod link;
 mod recorder;
@@ -8,21 +10,21 @@ mod station;
 mod tap;
 #[cfg(test)]
 mod tests;
-mod waits;
 mod writer;
 
 use std::iter;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use anyhow::Context;
 use instruments::{Alibi, ScaleLink};
 use tracing::info_span;
-use weigh_engine::{Scale, Time};
+use weigh_engine::Scale;
 
 use crate::io::Terminals;
 use crate::source::Source;
 use crate::store::ScaleStore;
+use crate::threads::spawn;
+use clock::Clock;
 pub(crate) use history::{History, Recorded};
 pub(crate) use instruments::Queue;
 use link::Link;
@@ -53,7 +55,8 @@ impl ScaleThread {
         terminals: Terminals,
         on_start: impl FnOnce() + Send + 'static,
     ) -> anyhow::Result<Self> {
-        let station = |(scale, store)| Station::new(scale, store, source.rate());
+        let clock = Clock::new();
+        let station = |(scale, store)| Station::new(scale, store, source.rate(), clock);
         let (mut first, first_writer) = station(scales.first);
         first.record_in(scales.alibi.clone());
         let (further, writers): (Vec<_>, Vec<_>) = scales.further.into_iter().map(station).unzip();
@@ -64,7 +67,7 @@ impl ScaleThread {
         let runner = Runner::new(source, first, further);
         let scale_thread = spawn("scale", move || {
             on_start();
-            keep_running(runner.wired_to(terminals));
+            keep_running(runner.wired_to(terminals), clock);
         })?;
         let link = |shared| Link::new(shared, scale_thread.thread().clone());
         let further = further_shared.into_iter().map(link).map(Arc::new).collect();
@@ -118,23 +121,9 @@ impl Drop for ScaleThread {
     }
 }
 
-pub(crate) fn spawn(
-    name: &str,
-    work: impl FnOnce() + Send + 'static,
-) -> anyhow::Result<JoinHandle<()>> {
-    let builder = thread::Builder::new().name(name.to_owned());
-    builder
-        .spawn(work)
-        .with_context(|| format!("cannot start the {name} thread"))
-}
-
-fn keep_running(mut runner: Runner) {
-    let start = runner.start_clock();
-    let now = || Time::ZERO + start.elapsed();
+fn keep_running(mut runner: Runner, clock: Clock) {
     while !runner.is_finished() {
-        match runner.step(now()) {
-            Some(deadline) => thread::park_timeout(deadline.since(now())),
-            None => thread::park(),
-        }
+        let deadline = runner.step(clock.now());
+        thread::park_timeout(deadline.since(clock.now()));
     }
 }

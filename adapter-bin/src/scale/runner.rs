@@ -1,7 +1,6 @@
 //! Feeds the scales their samples and contacts. It is handed the time, and never blocks.
 
 use std::iter;
-use std::time::Instant;
 
 use tracing::warn;
 use weigh_engine::settings::{CalibrationChange, Change};
@@ -10,6 +9,7 @@ use weigh_engine::{Command, Fault, Origin, Reading, Scale, Time};
 use super::station::{Station, Surroundings};
 use crate::io::Terminals;
 use crate::source::Source;
+use crate::threads::HEARTBEAT;
 
 /// So that an input that chatters cannot keep samples waiting. The rest wait for the next step.
 const MAX_EDGES: usize = 64;
@@ -88,21 +88,12 @@ impl Runner {
         self
     }
 
-    /// The instant from which the times of [`step`](Self::step) must count.
-    pub(super) fn start_clock(&self) -> Instant {
-        let start = Instant::now();
-        for station in self.stations() {
-            station.shared().history.start_clock(start);
-        }
-        start
-    }
-
     pub(super) fn is_finished(&self) -> bool {
         self.stations().all(Station::is_finished)
     }
 
     /// Does what is due, and returns when to call again unless something arrives first.
-    pub(super) fn step(&mut self, now: Time) -> Option<Time> {
+    pub(super) fn step(&mut self, now: Time) -> Time {
         while let Some(conversion) = self.hardware.source.poll(now, self.first.scale.reading()) {
             let (rate, time) = (self.hardware.source.rate(), conversion.time);
             let sample = self.follow_decimals(time).and(conversion.sample);
@@ -124,12 +115,11 @@ impl Runner {
 
         let hardware = &self.hardware;
         let edges = hardware.has_edges_left.then_some(now);
-        let heartbeat = hardware.terminals.heartbeat().map(|period| now + period);
-        [hardware.source.next_due(), edges, heartbeat]
+        [hardware.source.next_due(), edges]
             .into_iter()
             .chain(self.stations().flat_map(Station::deadlines))
             .flatten()
-            .min()
+            .fold(now + HEARTBEAT, Time::min)
     }
 
     fn stations(&self) -> impl Iterator<Item = &Station> {

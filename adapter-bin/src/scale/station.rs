@@ -1,7 +1,5 @@
 //! One scale with its requests, its saves and its audit entries.
 
-use std::collections::VecDeque;
-use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -11,9 +9,10 @@ use weigh_engine::{
     Snapshot, Time,
 };
 
+use super::clock::Clock;
+use super::deferred::{Awaits, Deferred};
 use super::link::{MAX_REQUESTS, Publisher, Shared};
 use super::recorder::Recorder;
-use super::waits::{Waits, cancels, starts_cycle};
 use super::writer::{self, Jobs, Writer};
 use crate::store::ScaleStore;
 
@@ -28,31 +27,40 @@ pub(super) trait Surroundings {
     fn drive(&mut self, reading: &Reading);
 }
 
+/// A request that the scale has taken on.
+struct Accepted {
+    request: Request,
+    /// The scale before it, if it goes into the audit log.
+    audited_from: Option<Snapshot>,
+}
+
 pub(super) struct Station {
     pub(super) scale: Scale,
     publisher: Publisher,
     jobs: Jobs,
     is_writing: bool,
-    /// The request that the write under way belongs to, and the scale before it.
-    saving: Option<(Request, Snapshot)>,
-    /// Requests that must wait for that write.
-    waiting: VecDeque<Request>,
-    waits: Waits,
+    /// The request that the write under way belongs to.
+    saving: Option<Accepted>,
+    deferred: Deferred,
     recorder: Recorder,
 }
 
 impl Station {
     /// It comes with the writer that must do its disk work.
-    pub(super) fn new(scale: Scale, store: ScaleStore, rate: SampleRate) -> (Self, Writer) {
+    pub(super) fn new(
+        scale: Scale,
+        store: ScaleStore,
+        rate: SampleRate,
+        clock: Clock,
+    ) -> (Self, Writer) {
         let (jobs, writer) = writer::channel(store);
         let station = Self {
-            publisher: Publisher::new(Arc::new(Shared::new(&scale.snapshot(), rate))),
+            publisher: Publisher::new(Arc::new(Shared::new(&scale.snapshot(), rate, clock))),
             scale,
             jobs,
             is_writing: false,
             saving: None,
-            waiting: VecDeque::new(),
-            waits: Waits::new(),
+            deferred: Deferred::new(),
             recorder: Recorder::new(None),
         };
         (station, writer)
@@ -72,7 +80,7 @@ impl Station {
     }
 
     pub(super) fn deadlines(&self) -> [Option<Time>; 2] {
-        [self.scale.stale_at(), self.waits.next_deadline()]
+        [self.scale.stale_at(), self.deferred.next_deadline()]
     }
 
     pub(super) fn feed(&mut self, sample: Result<Sample, Fault>, rate: SampleRate, time: Time) {
@@ -94,19 +102,21 @@ impl Station {
     /// Takes the disk's answer and the requests, and publishes.
     pub(super) fn serve(&mut self, wiring: &mut dyn Surroundings, now: Time) {
         wiring.read_contacts(&mut self.scale, now);
-        if let Some(outcome) = self.shared().saved.pop() {
+        let saved = self.shared().saved.pop();
+        if let Some(outcome) = saved {
             self.is_writing = false;
             let result = self.scale.finish_save(outcome, now);
-            if let Some((result, (request, before))) = result.zip(self.saving.take()) {
-                self.finish(wiring, request, result, &before);
-            }
-            for request in mem::take(&mut self.waiting) {
-                self.execute(wiring, request, now);
+            match self.saving.take().zip(result) {
+                Some((accepted, Ok(()))) => self.complete(wiring, accepted, now),
+                Some((accepted, failed)) => self.answer(wiring, accepted.request, failed, now),
+                None => {}
             }
         }
-        for _ in 0..self.waits.len() {
-            if let Some((request, deadline)) = self.waits.pop() {
-                self.execute_by(wiring, deadline, request, now);
+        self.deferred.rewind();
+        while let Some((request, awaits)) = self.deferred.next(saved.is_some()) {
+            match awaits {
+                Awaits::Stability(until) => self.execute_by(wiring, request, until, now),
+                Awaits::Disk => self.execute(wiring, request, now),
             }
         }
         // Bounded, so that a flood of requests cannot keep samples waiting.
@@ -117,104 +127,105 @@ impl Station {
             self.execute(wiring, request, now);
         }
         if self.shared().release_was_lost.swap(false, Ordering::AcqRel) {
-            // Each is refused only where there is nothing to switch off.
-            for command in [ALL_OUTPUTS_OFF, Command::AbortCycle] {
-                let _ = self.scale.execute(Origin::Local, &[command], now);
-            }
+            self.release_everybody(now);
         }
         if let Some((request, result)) = self.recorder.poll(&mut self.scale) {
-            self.finish(wiring, request, result, &self.scale.snapshot());
+            self.answer(wiring, request, result, now);
         }
         if let Some(memory) = self.scale.poll_save() {
             self.is_writing = true;
             self.jobs.save(&memory);
         }
-        self.publish(wiring, &self.scale.snapshot());
+        self.publish(wiring, now);
         self.shared().turns.fetch_add(1, Ordering::Release);
     }
 
-    fn publish(&mut self, wiring: &mut dyn Surroundings, snapshot: &Snapshot) {
-        wiring.drive(&snapshot.reading);
-        self.publisher.publish(snapshot);
-    }
-
     fn execute(&mut self, wiring: &mut dyn Surroundings, request: Request, now: Time) {
-        self.execute_by(
-            wiring,
-            now + Command::patience(request.commands()),
-            request,
-            now,
-        );
+        let until = now + Command::patience(request.commands());
+        self.execute_by(wiring, request, until, now);
     }
 
-    /// A request that finds the weight in motion is tried at every step until `deadline`.
+    /// A request that finds the weight in motion is tried at every step, `until` then.
     fn execute_by(
         &mut self,
         wiring: &mut dyn Surroundings,
-        deadline: Time,
         request: Request,
+        until: Time,
         now: Time,
     ) {
-        if is_audited(&request) && self.jobs.is_backed_up() {
+        let is_audited = is_audited(&request);
+        if is_audited && self.jobs.is_backed_up() {
             return request.finish(Err(Refusal::Busy));
         }
         // A request must meet the seal as it is now, not as it was at the last sample.
         wiring.read_contacts(&mut self.scale, now);
-        let before = self.scale.snapshot();
-        let outcome = self
+        let audited_from = is_audited.then(|| self.scale.snapshot());
+        let execution = match self
             .scale
-            .execute(request.origin(), request.commands(), now);
-        if outcome.is_ok() {
-            self.waits.cancel_for(&request);
-            self.cancel_starts_for(&request);
+            .execute(request.origin(), request.commands(), now)
+        {
+            Ok(execution) => execution,
+            Err(Refusal::NotStable) if now < until => {
+                return self.deferred.push(request, Awaits::Stability(until));
+            }
+            Err(Refusal::Busy) => return self.deferred.push(request, Awaits::Disk),
+            Err(refusal) => return self.answer(wiring, request, Err(refusal), now),
+        };
+        self.deferred.cancel_for(&request);
+        // It has acted at once, and must act again after the order that would undo it.
+        if request.commands() == [Command::Release] && self.deferred.will_switch_outputs() {
+            return self.deferred.push(request, Awaits::Disk);
         }
-        match outcome {
-            Err(Refusal::NotStable) if now < deadline => self.waits.push(request, deadline),
-            Ok(Execution::Saving) => self.saving = Some((request, before)),
-            Err(Refusal::Busy) if self.waiting.len() < MAX_REQUESTS => {
-                self.waiting.push_back(request);
-            }
-            // It has acted at once, and acts again after the request that would undo it.
-            Ok(_) if self.waiting.len() < MAX_REQUESTS && self.overtakes_outputs(&request) => {
-                self.waiting.push_back(request);
-            }
-            result => self.finish(wiring, request, result.map(drop), &before),
-        }
-    }
-
-    /// A start that awaits the disk must not open valves after an abort, or without its PLC.
-    fn cancel_starts_for(&mut self, accepted: &Request) {
-        let is_void = |waiting: &Request| starts_cycle(waiting) && cancels(accepted, waiting);
-        while let Some(position) = self.waiting.iter().position(is_void) {
-            if let Some(start) = self.waiting.remove(position) {
-                start.finish(Err(Refusal::Cancelled));
-            }
+        let accepted = Accepted {
+            request,
+            audited_from,
+        };
+        match execution {
+            Execution::Done => self.complete(wiring, accepted, now),
+            Execution::Saving => self.saving = Some(accepted),
         }
     }
 
-    /// Whether this is the news that a PLC is gone, while an order to its outputs awaits the disk.
-    fn overtakes_outputs(&self, request: &Request) -> bool {
-        let mut pending = self.waiting.iter().flat_map(Request::commands);
-        request.commands() == [Command::Release]
-            && pending.any(|command| matches!(command, Command::SwitchOutputs { .. }))
+    /// The request has taken effect. Its sender hears of that once it is on record, if it must be.
+    fn complete(&mut self, wiring: &mut dyn Surroundings, accepted: Accepted, now: Time) {
+        self.publish(wiring, now);
+        let request = accepted.request;
+        if self.recorder.is_needed(&self.scale) {
+            self.recorder.record(request, &self.scale);
+        } else if let Some(before) = accepted.audited_from {
+            self.jobs.audit(request, &before, &self.scale.snapshot());
+        } else {
+            request.finish(Ok(()));
+        }
     }
 
-    /// Publishes first: a client that has its result must read its effect next.
-    fn finish(
+    /// Publishes first: a client that has its result must read next what led to it.
+    fn answer(
         &mut self,
         wiring: &mut dyn Surroundings,
         request: Request,
         result: Result<(), Refusal>,
-        before: &Snapshot,
+        now: Time,
     ) {
-        let after = self.scale.snapshot();
-        self.publish(wiring, &after);
-        if self.recorder.is_needed(&self.scale) {
-            self.recorder.record(request, &self.scale);
-        } else if result.is_ok() && is_audited(&request) {
-            self.jobs.audit(request, before, &after);
-        } else {
-            request.finish(result);
+        self.publish(wiring, now);
+        request.finish(result);
+    }
+
+    fn publish(&mut self, wiring: &mut dyn Surroundings, now: Time) {
+        wiring.drive(self.scale.reading());
+        self.publisher.publish(&self.scale.snapshot(), now);
+    }
+
+    /// A PLC is gone, and nobody knows which.
+    fn release_everybody(&mut self, now: Time) {
+        self.deferred.cancel_all();
+        for command in [Command::AbortCycle, ALL_OUTPUTS_OFF] {
+            // Any other refusal says that there is nothing to switch off.
+            if self.scale.execute(Origin::Local, &[command], now) == Err(Refusal::Busy) {
+                self.shared()
+                    .release_was_lost
+                    .store(true, Ordering::Release);
+            }
         }
     }
 }

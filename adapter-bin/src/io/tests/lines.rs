@@ -130,7 +130,11 @@ fn an_output_that_was_gone_is_claimed_again() {
 fn a_panic_switches_off_even_the_output_of_the_thread_that_panics() {
     let gpio = board();
     let (io, mut terminals) = start(&gpio, TWO_OUTPUTS).unwrap();
-    io.guard_against_panics();
+    let (stop, report) = (io.emergency_stop(), std::panic::take_hook());
+    std::panic::set_hook(Box::new(move |panic| {
+        stop();
+        report(panic);
+    }));
     let (a, b) = (gpio.pin("a"), gpio.pin("b"));
     drive(&mut terminals, 0b101, &a, true);
     drive(&mut terminals, 0b101, &b, true);

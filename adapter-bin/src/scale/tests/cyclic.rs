@@ -1,7 +1,6 @@
 //! The real cyclic state machine, images, link and scale together, under a counting allocator.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
-use std::time::Instant;
 
 use allocation_counter::measure;
 use enip::offline::Cycle;

@@ -7,14 +7,14 @@ mod waits;
 use std::fs;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use instruments::Profile;
 use tempfile::TempDir;
 use weigh_engine::settings::{
     Application, CalibrationChange, Change, DosingChange, Group, SetupChange,
 };
-use weigh_engine::{Command, Counts, Lines, Origin, Refusal, ScaleConfig};
+use weigh_engine::{Command, Counts, Fault, Lines, Origin, Refusal, ScaleConfig, Time};
 
 use super::*;
 use crate::config::Config;
@@ -47,14 +47,20 @@ impl Bench {
         Self::on(source::open(&Config::default()).unwrap().0)
     }
 
+    /// Its readers' clock stands at zero, so that they never find it stalled.
     fn on(source: Box<dyn Source>) -> Self {
+        let start = Instant::now() + Duration::from_secs(3600);
+        Self::timed_by(Clock { start }, source)
+    }
+
+    fn timed_by(clock: Clock, source: Box<dyn Source>) -> Self {
         let folder = TempDir::new().unwrap();
         let directory = Arc::new(Directory::open(folder.path()).unwrap());
         let config = ScaleConfig::default();
         let (store, memory) =
             ScaleStore::open(directory, Profile::Dad143, &config.factory).unwrap();
         let scale = Scale::new(config, memory);
-        let (station, writer) = Station::new(scale, store, source.rate());
+        let (station, writer) = Station::new(scale, store, source.rate(), clock);
         let shared = Arc::clone(station.shared());
         let mut bench = Self {
             folder,
@@ -72,11 +78,16 @@ impl Bench {
         self.runner.step(self.now);
     }
 
-    fn send(&mut self, commands: &[Command]) -> Answer {
+    /// It reaches the queue when it is first polled.
+    fn submit(&self, commands: &[Command]) -> Answer {
         let (link, commands) = (Arc::clone(&self.link), commands.to_vec());
-        let mut answer = Answer(Box::pin(async move {
+        Answer(Box::pin(async move {
             instruments::execute(&*link, Origin::Local, commands).await
-        }));
+        }))
+    }
+
+    fn send(&mut self, commands: &[Command]) -> Answer {
+        let mut answer = self.submit(commands);
         assert!(answer.poll().is_pending());
         self.pass(0);
         answer
@@ -184,6 +195,62 @@ fn a_start_that_waited_for_the_disk_is_void_after_an_abort_or_without_its_plc() 
         assert_eq!(start.poll(), Poll::Ready(Err(Refusal::Cancelled)));
         assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
     }
+}
+
+#[test]
+fn a_snapshot_that_was_not_renewed_is_invalid() {
+    let start = Instant::now().checked_sub(Duration::from_millis(2500));
+    let clock = Clock {
+        start: start.unwrap(),
+    };
+    let mut bench = Bench::timed_by(clock, source::open(&Config::default()).unwrap().0);
+    let reading = bench.link.snapshot().reading;
+    assert_eq!(
+        (reading.fault, reading.stable),
+        (Some(Fault::Stalled), false)
+    );
+    (0..60).for_each(|_| bench.pass(1000));
+    assert!(bench.link.snapshot().reading.stable);
+}
+
+/// Fills the queue, so that it has no room for the news that the PLC is gone.
+fn lose_a_release(bench: &mut Bench) {
+    let submit = |command| bench.submit(&[command]).poll();
+    assert!((0..link::MAX_REQUESTS).all(|_| submit(Command::ResetPeak).is_pending()));
+    assert_eq!(submit(Command::Release), Poll::Ready(Err(Refusal::Busy)));
+    bench.pass(0);
+}
+
+#[test]
+fn a_release_that_finds_the_queue_full_still_closes_the_valves() {
+    let mut bench = Bench::new();
+    let dose_in = CalibrationChange::Application(Application::DoseIn);
+    bench.send(&[
+        Command::Authorise,
+        Command::Set(Change::Calibration(dose_in)),
+    ]);
+    let target = Command::Set(Change::Dosing(DosingChange::Target(Counts(5000))));
+    bench.send(&[target, Command::StartCycle]);
+    bench.pass(1000);
+    assert_ne!(bench.link.snapshot().reading.outputs, Lines::NONE);
+    lose_a_release(&mut bench);
+    assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
+}
+
+#[test]
+fn a_release_that_finds_the_queue_full_outlasts_orders_that_await_the_disk() {
+    let mut bench = Bench::new();
+    let (mask, on) = (Lines(1), Lines(1));
+    bench.send(&[Command::Set(Change::Setup(SetupChange::HostOutputs(mask)))]);
+    for _ in 0..2 {
+        bench.send(&[
+            Command::Save(Group::Setup),
+            Command::SwitchOutputs { mask, on },
+        ]);
+    }
+    lose_a_release(&mut bench);
+    bench.let_the_disk_finish();
+    assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
 }
 
 /// The simulator as an instrument that shows three decimals.

@@ -1,7 +1,5 @@
 //! Four scales on the real threads.
 
-use std::time::Instant;
-
 use instruments::all_scales;
 use weigh_engine::{Channels, Snapshot};
 

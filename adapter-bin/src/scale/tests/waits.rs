@@ -1,7 +1,7 @@
 //! Requests that wait for a stable weight.
 
 use super::*;
-use crate::scale::waits::MAX_WAITS;
+use crate::scale::deferred::MAX_AWAITING_STABILITY;
 
 const PATIENT_TARE: [Command; 2] = [Command::AwaitStable { ms: 3000 }, Command::Tare];
 
@@ -50,7 +50,7 @@ fn waits_can_be_called_off() {
 #[test]
 fn only_so_many_requests_wait() {
     let mut bench = moving_for(2000);
-    for _ in 0..MAX_WAITS {
+    for _ in 0..MAX_AWAITING_STABILITY {
         assert!(bench.send(&PATIENT_TARE).poll().is_pending());
     }
     assert_eq!(

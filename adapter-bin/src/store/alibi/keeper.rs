@@ -10,7 +10,8 @@ use tracing::error;
 
 use super::writer::Writer;
 use super::{AlibiMemory, Entry};
-use crate::scale::{Queue, spawn};
+use crate::scale::Queue;
+use crate::threads::spawn;
 
 /// With this many waiting for the disk, further ones are refused.
 pub(super) const MAX_REQUESTS: usize = 64;
