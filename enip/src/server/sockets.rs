@@ -16,6 +16,9 @@ use crate::cyclic::Envelope;
 const BACKLOG: i32 = 128;
 /// A free TCP port may be taken for UDP; with port 0 another is then tried.
 const PORT_ATTEMPTS: usize = 16;
+/// Packets for a host that does not answer ARP wait in the kernel, up to 208 KiB a host, and count
+/// against this buffer. At its default size, one dead scanner stops the data of all the others.
+const IO_SEND_BUFFER: usize = 4 << 20;
 const SESSIONS: &str = "EtherNet/IP sessions on TCP";
 const DISCOVERY: &str = "EtherNet/IP discovery on UDP";
 const CYCLIC_IO: &str = "EtherNet/IP cyclic I/O on UDP";
@@ -63,6 +66,7 @@ impl Sockets {
         })?;
         let (discovery, _) = bind(DISCOVERY, local, Type::DGRAM, false)?;
         let (io, io_local) = bind(CYCLIC_IO, at(config.io_port), Type::DGRAM, false)?;
+        io.set_send_buffer_size(IO_SEND_BUFFER)?;
 
         let mut broadcasts = Vec::new();
         let mut interface = None;
@@ -155,6 +159,11 @@ pub(super) fn ipv4(address: SocketAddr) -> Option<SocketAddrV4> {
 /// The network mask of one of this host's addresses.
 pub(super) fn mask_of(address: Ipv4Addr) -> Option<Ipv4Addr> {
     Some(subnet_of(address).ok()??.mask)
+}
+
+/// The index of the interface that has one of this host's addresses.
+pub(super) fn interface_of(address: Ipv4Addr) -> Option<u32> {
+    Some(subnet_of(address).ok()??.interface)
 }
 
 /// The DSCP is the upper six bits of the type-of-service byte.

@@ -12,7 +12,7 @@ use tokio::io::Interest;
 use tokio::net::UdpSocket;
 use tokio::time::sleep_until;
 
-use super::sockets::send;
+use super::sockets::{interface_of, send};
 use crate::cyclic::Envelope;
 use crate::encap::{Discovery, Route};
 use crate::{Connections, MessageHandler};
@@ -68,7 +68,9 @@ impl Listener {
         if local.ip().is_unspecified() {
             local.set_ip(own);
         }
-        (!broadcast || self.interface.is_none_or(is_ours))
+        // An adapter that is plugged in again has another index.
+        let has_moved_here = || interface_of(*local.ip()).is_some_and(is_ours);
+        (!broadcast || self.interface.is_none_or(is_ours) || has_moved_here())
             .then_some((Route { peer, local }, broadcast))
     }
 
