@@ -1,6 +1,8 @@
 //! The table of connected clients, and which of them must go.
 
-use std::net::SocketAddr;
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -15,6 +17,8 @@ use super::log::Log;
 /// How many connections may await their first request in a full table. More than one, so that
 /// masters that reconnect together do not displace each other.
 const WAITING_ROOM: usize = 8;
+/// A client that has made a request within this time counts as polling.
+const POLLING: Duration = Duration::from_secs(10);
 const NEVER: u64 = 0;
 
 /// When a client last made a request. Its task only stores a time, so requests touch no timer.
@@ -111,18 +115,18 @@ impl Clients {
                 .count();
             let (victim, which) = if silent > WAITING_ROOM.min(limit.get()) {
                 (
-                    self.longest_idle(Activity::is_silent),
+                    self.most_expendable(Activity::is_silent),
                     "which never made a request",
                 )
             } else if self.table.len() - silent > limit.get() {
                 (
-                    self.longest_idle(|activity| !activity.is_silent()),
+                    self.most_expendable(|activity| !activity.is_silent()),
                     "the longest idle",
                 )
             } else {
                 return;
             };
-            let Some((index, _)) = victim else { return };
+            let Some(index) = victim else { return };
             self.log
                 .replaced(self.table.remove(index).address, which, limit);
         }
@@ -133,7 +137,7 @@ impl Clients {
         let limit = self.config.idle_timeout?;
         self.forget_closed();
         loop {
-            let (index, idle_since) = self.longest_idle(|_| true)?;
+            let (index, idle_since) = self.longest_idle()?;
             let expiry = idle_since.checked_add(limit)?;
             if expiry > now {
                 return Some(expiry);
@@ -148,19 +152,52 @@ impl Clients {
         self.table.retain(|client| !client.task.is_finished());
     }
 
-    fn longest_idle(&self, among: fn(&Activity) -> bool) -> Option<(usize, Instant)> {
-        let activities = self.table.iter().map(|client| &*client.activity);
-        activities
-            .enumerate()
-            .filter(|(_, activity)| among(activity))
-            .map(|(index, activity)| (index, activity.idle_since()))
-            .min_by_key(|&(_, idle_since)| idle_since)
+    fn longest_idle(&self) -> Option<(usize, Instant)> {
+        let times = self.table.iter().map(|client| client.activity.idle_since());
+        times.enumerate().min_by_key(|&(_, idle_since)| idle_since)
+    }
+
+    /// The longest idle. If all are polling, that of the address which has the most: a burst
+    /// from one host would otherwise make another's master the longest idle between two polls.
+    fn most_expendable(&self, among: fn(&Activity) -> bool) -> Option<usize> {
+        let candidates = || {
+            let all = self.table.iter().enumerate();
+            all.filter(|(_, client)| among(&client.activity))
+        };
+        let mut held = HashMap::<IpAddr, usize>::new();
+        for (_, client) in candidates() {
+            *held.entry(client.address.ip()).or_default() += 1;
+        }
+        let now = Instant::now();
+        let (index, _) = candidates().min_by_key(|(_, client)| {
+            let idle_since = client.activity.idle_since();
+            let is_polling = now - idle_since < POLLING;
+            let crowd = is_polling.then(|| Reverse(held.get(&client.address.ip())));
+            (crowd, idle_since)
+        })?;
+        Some(index)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn the_greediest_address_loses_a_client_unless_one_has_stopped_polling() {
+        let mut clients = Clients::new(ServerConfig::default(), Arc::default());
+        let admit = |clients: &mut Clients, host, idle_s| {
+            let connected = Instant::now() - Duration::from_secs(idle_s);
+            let activity = Arc::new(Activity::new(connected, Arc::default()));
+            let task = tokio::spawn(std::future::pending());
+            clients.admit(([192, 0, 2, host], 1).into(), activity, task);
+            clients.most_expendable(|_| true)
+        };
+        assert_eq!(admit(&mut clients, 1, 2), Some(0));
+        assert_eq!(admit(&mut clients, 2, 1), Some(0));
+        assert_eq!(admit(&mut clients, 2, 0), Some(1));
+        assert_eq!(admit(&mut clients, 3, 10), Some(3));
+    }
 
     #[tokio::test]
     async fn a_request_postpones_expiry_and_no_limit_means_none() {
