@@ -26,6 +26,8 @@ const SEND_BUFFER_BYTES: usize = 8192;
 const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
     .with_interval(Duration::from_secs(5));
+/// Keep-alive rests while a line is undelivered, and Linux would retry that for 15 minutes.
+const DELIVERY_TIME: Duration = Duration::from_secs(60);
 /// Out of file descriptors, `accept` fails at once and again.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
@@ -77,6 +79,7 @@ async fn attend(stream: TcpStream, peer: IpAddr, may_write: bool, node: &Node) -
     let socket = SockRef::from(&stream);
     socket.set_send_buffer_size(SEND_BUFFER_BYTES)?;
     socket.set_tcp_keepalive(&KEEPALIVE)?;
+    socket.set_tcp_user_timeout(Some(DELIVERY_TIME))?;
     let session = node.session(may_write, false);
     converse(Line::Tcp(stream), session, Origin::Network(peer), node).await
 }

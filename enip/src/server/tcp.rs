@@ -29,6 +29,8 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(60))
     .with_interval(Duration::from_secs(10))
     .with_retries(3);
+/// Keep-alive rests while a reply is undelivered, and Linux would retry that for 15 minutes.
+const DELIVERY_TIME: Duration = Duration::from_secs(90);
 
 struct Client {
     task: AbortHandle,
@@ -92,6 +94,7 @@ async fn converse<H: MessageHandler>(
 ) -> io::Result<()> {
     stream.set_nodelay(true)?;
     SockRef::from(&stream).set_tcp_keepalive(&KEEPALIVE)?;
+    SockRef::from(&stream).set_tcp_user_timeout(Some(DELIVERY_TIME))?;
     let ends = ipv4(stream.peer_addr()?).zip(ipv4(stream.local_addr()?));
     let (peer, local) = ends.ok_or(io::ErrorKind::Unsupported)?;
     let (connections, handler) = (node.connections.clone(), Arc::clone(&node.handler));

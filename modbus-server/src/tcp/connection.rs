@@ -20,6 +20,9 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
     .with_interval(Duration::from_secs(10))
     .with_retries(3);
+/// Keep-alive rests while a reply is undelivered, and Linux would retry that for 15 minutes.
+#[cfg(target_os = "linux")]
+const DELIVERY_TIME: Duration = Duration::from_secs(60);
 
 #[derive(Debug, thiserror::Error)]
 enum Fault {
@@ -77,6 +80,8 @@ async fn converse(
 
 fn configure(stream: &TcpStream) -> io::Result<()> {
     stream.set_nodelay(true)?;
+    #[cfg(target_os = "linux")]
+    SockRef::from(stream).set_tcp_user_timeout(Some(DELIVERY_TIME))?;
     SockRef::from(stream).set_tcp_keepalive(&KEEPALIVE)
 }
 
