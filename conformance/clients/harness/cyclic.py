@@ -1,5 +1,6 @@
 """Class 1 I/O through the `ethernetip` scanner."""
 
+import errno
 import time
 from collections.abc import Callable
 from typing import Any
@@ -53,7 +54,12 @@ class _OutputSocket:
             end = start + _RUN_IDLE_HEADER_SIZE
             packet = packet[:start] + bytes(_RUN_IDLE_HEADER_SIZE) + packet[end:]
         self.last_sent_at = time.monotonic()
-        self._socket.sendto(packet, address)
+        try:
+            self._socket.sendto(packet, address)
+        except OSError as error:
+            # A PLC goes on sending while its link is down.
+            if error.errno != errno.ENETUNREACH:
+                raise
 
     def close(self) -> None:
         self._socket.close()

@@ -15,6 +15,7 @@ from harness.modbus import Modbus
 from harness.network import NODE_IP, Network, private_network
 from harness.node import Node
 from harness.waiting import PATIENCE_S
+from harness.watchers import Watchers
 
 _NODES = pytest.StashKey[list[Node]]()
 
@@ -120,6 +121,11 @@ def plc(node: Node, new_scanner: Callable[[], Scanner]) -> Scanner:
 @pytest.fixture
 def modbus(node: Node, clients: ExitStack) -> Modbus:
     return clients.enter_context(closing(Modbus(NODE_IP)))
+
+
+@pytest.fixture
+def watchers(clients: ExitStack) -> Watchers:
+    return clients.enter_context(closing(Watchers()))
 
 
 @pytest.fixture

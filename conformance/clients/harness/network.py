@@ -80,10 +80,18 @@ class Host:
             self._namespaces.join()
             yield
 
-    def ip(self, arguments: str) -> str:
-        """Runs ip(8) on this host and returns what it prints."""
+    def run(self, command: str) -> str:
+        """Runs a command on this host, without a shell, and returns what it prints."""
         with self.entered():
-            return subprocess.check_output(["ip", *arguments.split()], text=True)
+            return subprocess.check_output(command.split(), text=True)
+
+    def ip(self, arguments: str) -> str:
+        return self.run(f"ip {arguments}")
+
+    def filter(self, hook: str, *rules: str) -> None:
+        """Adds nft(8) rules for the IP packets at a hook such as `input`."""
+        chain = f"chain {hook} {{ type filter hook {hook} priority 0; {'; '.join(rules)}; }}"
+        self.run(f"nft table ip faults {{ {chain}; }}")
 
     def connect(self, other: "Host") -> None:
         """Lays a cable, whose ends are `INTERFACE` on both hosts."""
@@ -106,6 +114,15 @@ class Network:
     node: Host
     plc: Host
 
+    def lay_cable(self) -> None:
+        self.node.connect(self.plc)
+        self.node.configure(NODE_IP, NODE_MAC)
+        self.plc.configure(PLC_IP, PLC_MAC)
+        wait_for(self.is_linked)
+
+    def is_linked(self) -> bool:
+        return self.node.is_linked() and self.plc.is_linked()
+
 
 @contextmanager
 def private_network() -> Iterator[Network]:
@@ -114,9 +131,7 @@ def private_network() -> Iterator[Network]:
         node = stack.enter_context(closing(Host(NODE_NAME)))
         # pycomm3 resolves the host name to choose where to broadcast; an address needs no DNS.
         plc = stack.enter_context(closing(Host(PLC_IP)))
-        node.connect(plc)
-        node.configure(NODE_IP, NODE_MAC)
-        plc.configure(PLC_IP, PLC_MAC)
-        wait_for(lambda: node.is_linked() and plc.is_linked())
+        network = Network(node, plc)
+        network.lay_cable()
         stack.enter_context(plc.entered())
-        yield Network(node, plc)
+        yield network

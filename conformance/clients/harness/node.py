@@ -8,11 +8,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from prometheus_client.parser import text_string_to_metric_families
+
 from harness.network import Host
 from harness.waiting import PATIENCE_S, wait_for
 
 FACTORY_COUNTS_PER_MV_PER_V = 5000
-_HTTP_PORT = 8080
+HTTP_PORT = 8080
+SERVICE_PORT = 2323
+_PASSWORD = "only for tests"
 
 # A node must not outlive a test run that was killed.
 _DIE_WITH_PARENT = ["setpriv", "--pdeathsig", "KILL"]
@@ -26,7 +30,10 @@ class Node:
     def __init__(self, binary: Path, host: Host, directory: Path) -> None:
         self.host = host
         self.state_dir = directory / "state"
-        self.http_port = _HTTP_PORT
+        self.http_port = HTTP_PORT
+        # A command, such as prlimit(1), that ends by executing the node.
+        self.launcher: list[str] = []
+        self._cookie: dict[str, str] = {}
         self._binary = binary
         self._directory = directory
         self._arguments: list[str] = []
@@ -36,6 +43,17 @@ class Node:
         """Starts the node with flags and the text of a TOML file, and waits until it is ready."""
         self._set_arguments(flags, config)
         self.restart()
+
+    def start_open(self, *flags: str, config: str = "") -> None:
+        """Starts it with every listener on the network. That takes a password, and signing in."""
+        command = [str(self._binary), "password"]
+        line = subprocess.check_output(command, input=_PASSWORD, text=True)
+        listeners = ("--service", f"0.0.0.0:{SERVICE_PORT}", "--http", f"0.0.0.0:{HTTP_PORT}")
+        self.start(*listeners, *flags, config=f"{config}\n[http]\n{line}")
+        self.sign_in()
+
+    def sign_in(self) -> None:
+        self._api("POST", "session", {"password": _PASSWORD})
 
     def restart(self) -> None:
         """Starts the node as it was last started, first stopping it if it runs."""
@@ -94,15 +112,33 @@ class Node:
         client = http.client.HTTPConnection("127.0.0.1", self.http_port, timeout=PATIENCE_S)
         with self.host.entered(), closing(client):
             if body is None:
-                client.request(method, path)
+                client.request(method, path, headers=self._cookie)
             else:
-                client.request(method, path, json.dumps(body), {"Content-Type": "application/json"})
+                headers = self._cookie | {"Content-Type": "application/json"}
+                client.request(method, path, json.dumps(body), headers)
             response = client.getresponse()
+            if cookie := response.getheader("Set-Cookie"):
+                self._cookie = {"Cookie": cookie.partition(";")[0]}
             return response.status, response.read().decode()
 
     def reading(self) -> dict[str, Any]:
-        reading: dict[str, Any] = json.loads(self._api("GET", "reading"))
+        reading: dict[str, Any] = self.get("reading")
         return reading
+
+    def metrics(self) -> dict[tuple[str, ...], float]:
+        """Values by the name without its prefix, followed by the labels' values."""
+        families = text_string_to_metric_families(self.http("GET", "/metrics")[1])
+        samples = [sample for family in families for sample in family.samples]
+        values = {
+            (it.name.removeprefix("scalenode_"), *it.labels.values()): it.value for it in samples
+        }
+        if len(values) != len(samples):
+            raise RuntimeError(f"a series is there twice: {samples}")
+        return values
+
+    def get(self, resource: str) -> Any:
+        """The JSON of a resource of the API."""
+        return json.loads(self._api("GET", resource))
 
     def simulate(self, **settings: object) -> None:
         self._api("PUT", "simulator", settings)
@@ -133,7 +169,8 @@ class Node:
             self._output(run, "stderr").open("wb") as stderr,
             self.host.entered(),
         ):
-            command = [*_DIE_WITH_PARENT, *_OWN_SYSFS, str(self._binary), *self._arguments]
+            command = [*_DIE_WITH_PARENT, *_OWN_SYSFS, *self.launcher]
+            command += [str(self._binary), *self._arguments]
             process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr
             )

@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from harness.cyclic import LONGEST_TIMEOUT_MULTIPLIER
 from harness.network import INTERFACE, NODE_IP, PLC_IP
 from harness.waiting import PATIENCE_S
 from harness.wire import ENIP_PORT, IO_PORT, Command, Wire, unconnected
 
 UNICAST, MULTICAST = 0x4000, 0x2000
 LOW, HIGH, SCHEDULED, URGENT = 0x0000, 0x0400, 0x0800, 0x0C00
-CYCLIC, CHANGE_OF_STATE = 0x01, 0x11
+CYCLIC, CHANGE_OF_STATE, CLASS_3 = 0x01, 0x11, 0xA3
 
 _TO_CONNECTION_MANAGER = bytes.fromhex("02 2006 2401 0a05")
 _GROUP_ITEM = bytes.fromhex("0180 1000 0002 08ae")
@@ -34,6 +35,7 @@ class Target(NamedTuple):
 OWNER = Target(bytes.fromhex("2004 2401 2c64 2c65"), 18, 23)
 INPUT_ONLY = Target(bytes.fromhex("2004 2401 2cc6 2c65"), 2, 23)
 LISTEN_ONLY = Target(bytes.fromhex("2004 2401 2cc7 2c65"), 2, 23)
+MESSAGE_ROUTER = Target(bytes.fromhex("2002 2401"), 500, 500)
 
 
 class Opened(NamedTuple):
@@ -48,12 +50,13 @@ class Opened(NamedTuple):
 class Originator:
     """A session. It sends no cyclic data unless told to, so its connections last ten seconds."""
 
-    def __init__(self) -> None:
-        self._wire = Wire(NODE_IP, ENIP_PORT)
-        self._session = self._wire.register_session()
+    def __init__(self, address: str = NODE_IP, source: tuple[str, int] | None = None) -> None:
+        self.wire = Wire(address, ENIP_PORT, source)
+        self.session = self.wire.register_session()
+        self._address = address
 
     def close(self) -> None:
-        self._wire.close()
+        self.wire.close()
 
     def forward_open(
         self,
@@ -62,13 +65,14 @@ class Originator:
         input_flags: int = UNICAST | SCHEDULED,
         transport: int = CYCLIC,
         rpi_us: int = 100_000,
+        multiplier: int = LONGEST_TIMEOUT_MULTIPLIER,
     ) -> Opened:
-        """Asks with the longest timeout, 512 RPIs. `serial` is also the id of unicast input."""
+        """`serial` is also the id of unicast input."""
         reply = self._ask(
             0x54,
             struct.pack("<II", 0, serial),
             _triad(serial),
-            struct.pack("<B3xIH", 7, rpi_us, UNICAST | SCHEDULED | target.output_size),
+            struct.pack("<B3xIH", multiplier, rpi_us, UNICAST | SCHEDULED | target.output_size),
             struct.pack("<IHB", rpi_us, input_flags | target.input_size, transport),
             bytes([len(target.path) // 2]) + target.path,
         )
@@ -82,9 +86,20 @@ class Originator:
         """The general status."""
         return self._ask(0x4E, _triad(serial), bytes([len(path) // 2, 0]), path)[2]
 
+    def send_output(self, opened: Opened, target: Target = OWNER) -> None:
+        """The first packet of a class 1 connection, all zeros. From it on the timeout counts."""
+        items = struct.pack("<HHHIIHH", 2, 0x8002, 8, opened.o_to_t_id, 1, 0xB1, target.output_size)
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as output:
+            output.sendto(items + bytes(target.output_size), (self._address, IO_PORT))
+
+    def send_message(self, opened: Opened, message: bytes) -> int:
+        """The first request of a class 3 connection: the encapsulation status."""
+        items = struct.pack("<6xHHHIHHH", 2, 0xA1, 4, opened.o_to_t_id, 0xB1, len(message) + 2, 1)
+        return self.wire.encap_request(Command.SEND_UNIT_DATA, items + message, self.session).status
+
     def _ask(self, service: int, *data: bytes) -> bytes:
         message = unconnected(bytes([service]) + _TO_CONNECTION_MANAGER + b"".join(data))
-        reply = self._wire.encap_request(Command.SEND_RR_DATA, message, self._session)
+        reply = self.wire.encap_request(Command.SEND_RR_DATA, message, self.session)
         return reply.data[_MESSAGE_AT:]
 
 

@@ -7,15 +7,17 @@ from typing import TypeVar
 T = TypeVar("T")
 
 PATIENCE_S = 20.0
-_POLL_S = 0.01
+_POLLS = 2000
 
 
-def wait_for(probe: Callable[[], T], accept: Callable[[T], object] = bool) -> T:
+def wait_for(
+    probe: Callable[[], T], accept: Callable[[T], object] = bool, patience_s: float = PATIENCE_S
+) -> T:
     """Polls `probe` and returns the first value that `accept` takes."""
     __tracebackhide__ = True
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + patience_s
     while not accept(value := probe()):
         if time.monotonic() > deadline:
-            raise TimeoutError(f"still {value!r} after {PATIENCE_S:.0f} s")
-        time.sleep(_POLL_S)
+            raise TimeoutError(f"still {value!r} after {patience_s:.0f} s")
+        time.sleep(patience_s / _POLLS)
     return value

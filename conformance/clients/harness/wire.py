@@ -17,8 +17,10 @@ _MBAP_HEADER = struct.Struct(">HHHB")
 
 
 class Command(IntEnum):
+    LIST_IDENTITY = 0x63
     REGISTER_SESSION = 0x65
     SEND_RR_DATA = 0x6F
+    SEND_UNIT_DATA = 0x70
 
 
 class EncapReply(NamedTuple):
@@ -47,12 +49,17 @@ def mbap(pdu: bytes, transaction: int = 1, unit: int = 1) -> bytes:
 class Wire:
     """A bare TCP connection."""
 
-    def __init__(self, address: str, port: int) -> None:
-        self._socket = socket.create_connection((address, port), PATIENCE_S)
+    def __init__(self, address: str, port: int, source: tuple[str, int] | None = None) -> None:
+        self._socket = socket.create_connection((address, port), PATIENCE_S, source)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def close(self) -> None:
         self._socket.close()
+
+    def abort(self) -> None:
+        """Closes with a reset and no FIN."""
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        self.close()
 
     def send(self, data: bytes) -> None:
         self._socket.sendall(data)
@@ -64,6 +71,13 @@ class Wire:
                 raise ConnectionError(f"closed after {len(data)} of {size} bytes")
             data += more
         return data
+
+    def line(self) -> bytes:
+        """Up to the next CR LF, without it."""
+        data = b""
+        while not data.endswith(b"\r\n"):
+            data += self.receive(1)
+        return data[:-2]
 
     def encap_request(self, command: int, data: bytes = b"", session: int = 0) -> EncapReply:
         self.send(encapsulate(command, data, session))

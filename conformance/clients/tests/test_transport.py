@@ -138,7 +138,7 @@ def test_a_plc_takes_its_connection_over_after_a_cable_pull(node, network, conne
     assert connect().forward_open(1, rpi_us=250_000).status == GRANTED
     network.plc.ip("link set eth0 down")
     network.plc.ip("link set eth0 up")
-    wait_for(lambda: network.node.is_linked() and network.plc.is_linked())
+    wait_for(network.is_linked)
     plc = connect()
     opened = wait_for(lambda: plc.forward_open(2), lambda now: now.status == GRANTED)
     with closing(Tap()) as tap:
