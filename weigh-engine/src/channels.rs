@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::number::nearest;
+use crate::number::{nearest, real};
 use crate::sample::{Fault, MAX_CHANNELS, Sample};
 use crate::units::Signal;
 
@@ -70,13 +70,14 @@ impl Channels {
         self.used().next().is_some()
     }
 
-    /// One bad cell makes the whole sum wrong, so each is held to `limit` by itself.
-    pub(crate) fn combine(&self, sample: &Sample, limit: Signal) -> Result<Signal, Fault> {
+    pub(crate) fn combine(&self, sample: &Sample) -> Result<Signal, Fault> {
         let mut sum = 0.0;
-        for (channel, factor) in self.used() {
-            sum += factor.ratio() * sample.within(channel, limit)?.mv_per_v();
+        for (channel, factor) in self.0.iter().enumerate() {
+            if let Some(factor) = factor {
+                sum += factor.ratio() * real(sample.channel(channel)?.pv_per_v());
+            }
         }
-        Ok(Signal::from_mv_per_v(sum))
+        Ok(Signal::from(nearest(sum)))
     }
 }
 
@@ -93,7 +94,7 @@ mod tests {
 
     fn combine(channels: Channels, mv_per_v: &[f64]) -> Result<Signal, Fault> {
         let sample = Sample::of(mv_per_v.iter().copied().map(Signal::from_mv_per_v));
-        channels.combine(&sample, Signal::from_mv_per_v(3.3))
+        channels.combine(&sample.limited(Signal::from_mv_per_v(3.3)))
     }
 
     #[test]

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::Refusal;
 use crate::number::{nearest, real, saturate};
+use crate::refusal::Refusal;
 use crate::units::{Counts, Signal, Weight};
 
 const MAX_POINTS: usize = 5;
@@ -166,23 +166,27 @@ impl Curve {
 
     pub(crate) fn is_monotonic(&self) -> bool {
         let mut previous = (0, Counts(0));
-        self.points().all(|point| {
-            let next = (self.along(point.span), point.load);
-            let rises = next.0 > previous.0 && next.1 > previous.1;
-            previous = next;
-            rises && point.load.fits_a_setting()
-        })
+        let has_no_gap = self.further.is_sorted_by_key(Option::is_none);
+        has_no_gap
+            && self.points().all(|point| {
+                let next = (self.along(point.span), point.load);
+                let rises = next.0 > previous.0 && next.1 > previous.1;
+                previous = next;
+                rises && point.load.fits_a_setting()
+            })
     }
 
     pub(crate) fn weigh(&self, signal: Signal) -> Weight {
         let position = self.along(signal - self.zero);
         let mut lower = ORIGIN;
         let mut upper = self.first;
-        for &point in self.further.iter().flatten() {
-            if position <= self.along(upper.span) {
-                break;
+        for point in &self.further {
+            match point {
+                Some(point) if position > self.along(upper.span) => {
+                    (lower, upper) = (upper, *point);
+                }
+                _ => break,
             }
-            (lower, upper) = (upper, point);
         }
         let start = self.along(lower.span);
         let fraction = real(position - start) / real(self.along(upper.span) - start);
@@ -246,6 +250,13 @@ mod tests {
             assert!(curve.is_monotonic());
             assert_eq!(weigh(&curve, 2.0), at_2_mv);
         }
+    }
+
+    #[test]
+    fn a_stored_curve_with_a_gap_among_its_points_is_unsound() {
+        let mut curve = curve(0.0, &[(1.0, 1000), (2.0, 3000)]).unwrap();
+        curve.further.swap(0, 1);
+        assert!(!curve.is_monotonic());
     }
 
     #[test]

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::Refusal;
 use crate::curve::Curve;
+use crate::refusal::Refusal;
 use crate::settings::Settings;
 use crate::tare::Tare;
 use crate::zero::Zero;

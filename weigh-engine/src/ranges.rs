@@ -42,7 +42,7 @@ impl ActiveRange {
 
     /// Rounds a net weight.
     pub(crate) fn round(self, calibration: &Calibration, weight: Weight) -> Counts {
-        if calibration.range_mode == RangeMode::MultiRange {
+        if calibration.range_mode == RangeMode::MultiRange || calibration.max2 == Counts(0) {
             return weight.round_to(self.step(calibration));
         }
         let part = part_of(calibration, weight.abs());

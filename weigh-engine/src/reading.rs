@@ -4,11 +4,11 @@ use std::ops::{BitAnd, BitOr, Not};
 
 use serde::{Deserialize, Serialize};
 
-use crate::analog::AnalogOutput;
 use crate::channels::Channels;
 use crate::checkweigher::Average;
 use crate::dosing::DoseStatus;
 use crate::keys::Presses;
+use crate::outputs::AnalogOutput;
 use crate::sample::{Fault, Sample};
 use crate::settings::{SETUP_SLOTS, Settings, Slots};
 use crate::tare::TareKind;
@@ -32,12 +32,8 @@ impl Lines {
 impl FromIterator<bool> for Lines {
     /// Takes the states of the lines from 0 up; at most eight count.
     fn from_iter<I: IntoIterator<Item = bool>>(states: I) -> Self {
-        Self(
-            (0..u8::BITS)
-                .zip(states)
-                .map(|(line, on)| u8::from(on) << line)
-                .sum(),
-        )
+        let states = states.into_iter().take(u8::BITS as usize).enumerate();
+        Self(states.fold(0, |lines, (line, on)| lines | u8::from(on) << line))
     }
 }
 

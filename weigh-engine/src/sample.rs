@@ -69,16 +69,15 @@ impl Sample {
         Self([Err(fault); MAX_CHANNELS])
     }
 
-    /// With a fault in place of each signal beyond `limit`.
-    pub(crate) fn limited(&self, limit: Signal) -> Self {
-        Self(std::array::from_fn(|channel| self.within(channel, limit)))
-    }
-
-    pub(crate) fn within(&self, channel: usize, limit: Signal) -> Result<Signal, Fault> {
-        let signal = self.channel(channel)?;
-        (signal.abs() <= limit)
-            .then_some(signal)
-            .ok_or(Fault::InputRange)
+    /// With a fault in place of each signal beyond `limit`. Each is judged by itself, because one
+    /// bad cell makes a whole sum wrong.
+    pub(crate) fn limited(mut self, limit: Signal) -> Self {
+        for channel in &mut self.0 {
+            if channel.is_ok_and(|signal| signal.abs() > limit) {
+                *channel = Err(Fault::InputRange);
+            }
+        }
+        self
     }
 }
 

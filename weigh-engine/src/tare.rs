@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::Refusal;
+use crate::refusal::Refusal;
 use crate::settings::{Calibration, RangeMode};
 use crate::units::{Counts, Weight};
 

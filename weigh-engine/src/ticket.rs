@@ -1,7 +1,8 @@
 //! The weighing command: when a load counts as weighed, and what is kept of it.
 
-use crate::command::{Command, Refusal};
+use crate::command::Command;
 use crate::reading::{Reading, Snapshot};
+use crate::refusal::Refusal;
 use crate::units::Counts;
 use crate::weighing::Unfit;
 
@@ -35,15 +36,15 @@ pub struct Ticket {
 
 /// A weighing, and how far the gross weight has been from it since.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Tracked {
-    ticket: Ticket,
+pub(crate) struct Tracked {
+    pub(crate) ticket: Ticket,
     travel: Counts,
 }
 
 /// A scale's weighings. They outlast [`Command::Restart`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Tickets {
-    last: Option<Tracked>,
+    pub(crate) last: Option<Tracked>,
     unrecorded: Option<Tracked>,
 }
 

@@ -180,21 +180,26 @@ impl Neg for Weight {
     }
 }
 
-/// A moment on a monotonic clock whose start the owner of the scale chooses.
+/// A moment on a monotonic clock whose start the owner of the scale chooses. It counts
+/// nanoseconds, and stops after 584 years.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Time(Duration);
+pub struct Time(u64);
 
 impl Time {
     /// The start of the clock.
-    pub const ZERO: Self = Self(Duration::ZERO);
+    pub const ZERO: Self = Self(0);
 
     /// How long after `earlier` this is; zero if it is not after.
     pub fn since(self, earlier: Self) -> Duration {
-        self.0.saturating_sub(earlier.0)
+        Duration::from_nanos(self.0.saturating_sub(earlier.0))
     }
 
     pub(crate) fn after_ms(self, milliseconds: u32) -> Self {
-        self + Duration::from_millis(milliseconds.into())
+        const NANOS_PER_MS: u64 = 1_000_000;
+        Self(
+            self.0
+                .saturating_add(u64::from(milliseconds) * NANOS_PER_MS),
+        )
     }
 }
 
@@ -202,7 +207,8 @@ impl Add<Duration> for Time {
     type Output = Self;
 
     fn add(self, duration: Duration) -> Self {
-        Self(self.0.saturating_add(duration))
+        let nanos = u64::try_from(duration.as_nanos()).unwrap_or(u64::MAX);
+        Self(self.0.saturating_add(nanos))
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::command::Refusal;
+use crate::refusal::Refusal;
 use crate::settings::{Calibration, Settings};
 use crate::units::{Counts, Weight};
 

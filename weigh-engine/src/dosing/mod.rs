@@ -25,7 +25,7 @@ pub(crate) enum Effect {
 #[derive(Debug, Default)]
 pub(crate) struct Doser {
     cycle: Option<Cycle>,
-    status: DoseStatus,
+    pub(crate) status: DoseStatus,
     /// In dose in the last weighed tare; in dose out the hopper at the end of the last cycle.
     kept: Option<Weight>,
     cycles_since_taring: u16,

@@ -1,8 +1,9 @@
 //! What one cycle is to do: its levels, its valves, and whether they make sense.
 
 use super::status::{Contradiction, Stage};
-use crate::command::{Origin, Refusal};
+use crate::command::Origin;
 use crate::reading::Lines;
+use crate::refusal::Refusal;
 use crate::settings::{Application, Dosing, Settings};
 use crate::units::{Counts, Weight};
 

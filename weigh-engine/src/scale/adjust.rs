@@ -1,8 +1,9 @@
 //! Works out the curve that a step of calibration leaves.
 
-use crate::command::{Adjustment, Refusal};
+use crate::command::Adjustment;
 use crate::curve::{Curve, Point};
 use crate::number::{nearest, real};
+use crate::refusal::Refusal;
 use crate::settings::Calibration;
 use crate::units::{Counts, Signal};
 

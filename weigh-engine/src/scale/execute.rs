@@ -2,9 +2,10 @@
 
 use super::draft::{Draft, Drafter};
 use super::{Process, Scale};
-use crate::command::{Command, Origin, Refusal};
+use crate::command::{Command, Origin};
 use crate::lock::Lock;
 use crate::memory::Memory;
+use crate::refusal::Refusal;
 use crate::tare::Tare;
 use crate::units::{Counts, Time};
 use crate::zero::Zero;

@@ -3,8 +3,9 @@
 use super::Scale;
 use super::draft::Drafter;
 use crate::checkweigher::Checkweigher;
-use crate::command::{Command, Origin, Refusal};
+use crate::command::{Command, Origin};
 use crate::reading::{Lines, Quantity};
+use crate::refusal::Refusal;
 use crate::settings::{Edge, InputFunction};
 use crate::tare::TareKind;
 use crate::units::{Counts, Time};
@@ -99,8 +100,10 @@ impl Scale {
     /// The functions of the inputs that are active and enabled.
     fn active_functions(&self) -> impl Iterator<Item = InputFunction> {
         let active = self.inputs.unwrap_or_default() & !self.settings.setup.disabled_inputs;
-        let functions = self.settings.inputs.into_iter().enumerate();
-        functions.filter_map(move |(line, function)| active.contains(line).then_some(function))
+        let functions = self.settings.inputs.iter().enumerate();
+        // Most samples find no input active, and end here.
+        let functions = functions.take_while(move |(line, _)| active.0 >> line != 0);
+        functions.filter_map(move |(line, function)| active.contains(line).then_some(*function))
     }
 
     pub(super) fn is_freezing(&self) -> bool {

@@ -6,68 +6,26 @@ mod draft;
 mod execute;
 mod inputs;
 mod weigh;
+#[cfg(test)]
+mod wraps;
 
 pub use execute::{Execution, SaveFailed};
 
-use std::time::Duration;
-
-use crate::analog::AnalogStage;
-use crate::auto_tare::AutoTare;
-use crate::channels::Channels;
-use crate::checkweigher::Checkweigher;
-use crate::comparator::Comparators;
+use crate::checkweigher::{AutoTare, Checkweigher, RecentMean};
+use crate::config::ScaleConfig;
 use crate::dosing::Doser;
-use crate::filter::FilterTable;
 use crate::front_end::FrontEnd;
 use crate::lock::Lock;
 use crate::memory::Memory;
-use crate::outputs::Forced;
+use crate::outputs::{AnalogStage, Comparators, Forced};
 use crate::ranges::ActiveRange;
 use crate::reading::{Lines, Reading, Snapshot, Start};
-use crate::recent::RecentMean;
 use crate::sample::{Fault, Sample, SampleRate};
 use crate::settings::Settings;
-use crate::spikes::SpikeWindow;
 use crate::tare::Tare;
 use crate::ticket::Tickets;
 use crate::units::{Counts, Signal, Time};
 use crate::zero::Zero;
-
-/// How a scale is built.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ScaleConfig {
-    /// The rate of the source, for which the filters are designed.
-    pub rate: SampleRate,
-    /// What the filter levels stand for.
-    pub filters: FilterTable,
-    /// The channels that make up the scale, unless [its settings](crate::settings::Calibration::channels)
-    /// name others.
-    pub channels: Channels,
-    /// A channel beyond plus or minus this is railed. The default is 3.3 mV/V.
-    pub input_limit: Signal,
-    /// The median that rejects wild samples. It is off by default.
-    pub spike_window: SpikeWindow,
-    /// How long the weight stays invalid once the signal has come, at the start or after a fault.
-    /// The default is no time.
-    pub settling: Duration,
-    /// What [`Command::FactoryDefaults`](crate::Command::FactoryDefaults) sets.
-    pub factory: Settings,
-}
-
-impl Default for ScaleConfig {
-    fn default() -> Self {
-        Self {
-            rate: SampleRate::default(),
-            filters: FilterTable::default(),
-            channels: Channels::default(),
-            input_limit: Signal::from_nv_per_v(3_300_000),
-            spike_window: SpikeWindow::OFF,
-            settling: Duration::ZERO,
-            factory: Settings::default(),
-        }
-    }
-}
 
 /// A scale. The [crate documentation](crate) gives the order of the calls.
 #[derive(Debug)]

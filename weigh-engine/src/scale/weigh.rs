@@ -1,9 +1,9 @@
 //! The way of one filtered value to a reading.
 
 use super::Scale;
+use crate::checkweigher::RecentMean;
 use crate::ranges::{ActiveRange, Indication};
 use crate::reading::{Limit, Lines, Reading};
-use crate::recent::RecentMean;
 use crate::sample::Fault;
 use crate::settings::Settings;
 use crate::tare::{Tare, TareKind};
@@ -62,7 +62,7 @@ impl Scale {
 
     /// A batch that chooses other channels has no signal from them yet.
     pub(super) fn signal_fault(&self, settings: &Settings) -> Option<Fault> {
-        let is_other = self.front_end.channels_under(settings) != self.front_end.channels;
+        let is_other = !self.front_end.serves(settings);
         self.front_end.fault.or(is_other.then_some(Fault::Settling))
     }
 

@@ -172,6 +172,9 @@ impl Calibration {
 
     /// The step of a range, counted from 0: each takes the next value of the 1-2-5 series.
     pub(crate) fn step_of(&self, range: usize) -> Counts {
+        if range == 0 {
+            return self.step;
+        }
         let mut steps = STEPS.into_iter().skip_while(|&step| step < self.step.0);
         steps.nth(range).map_or(self.step, Counts)
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::Change;
-use crate::command::Refusal;
+use crate::refusal::Refusal;
 
 /// The number of an instrument's own settings in the setup group.
 pub const SETUP_SLOTS: usize = 48;

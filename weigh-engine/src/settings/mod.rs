@@ -61,7 +61,7 @@ pub use setpoint::{Setpoint, SetpointChange, SetpointSource, Side, Stability};
 pub use setup::{Edge, FilterKind, InputFunction, Setup, SetupChange};
 pub use unit::Unit;
 
-use crate::command::Refusal;
+use crate::refusal::Refusal;
 use crate::units::Counts;
 
 /// The number of logic inputs.

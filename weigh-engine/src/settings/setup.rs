@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::filter::{MAX_AVERAGING, MAX_LEVEL, MAX_READINGS};
+use crate::front_end::filter::{MAX_AVERAGING, MAX_LEVEL, MAX_READINGS};
 use crate::keys::Key;
 use crate::reading::{Lines, Quantity};
 use crate::units::Counts;

@@ -1,9 +1,10 @@
 //! What a batch does to the dosing cycle.
 
 use super::Drafter;
-use crate::command::{Command, Refusal};
+use crate::command::Command;
 use crate::dosing::Plan;
 use crate::reading::Limit;
+use crate::refusal::Refusal;
 
 impl Drafter<'_> {
     /// The scale's cycle, unless the batch has ended it.

@@ -2,17 +2,19 @@
 //! does not concern storage is decided here.
 
 mod cycle;
+mod memory;
 
 use super::Scale;
 use super::adjust::adjusted;
-use crate::command::{Adjustment, Command, Origin, Refusal};
+use crate::command::{Adjustment, Command, Origin};
 use crate::dosing::{Plan, VALVES};
 use crate::keys::{Key, Presses};
 use crate::lock::Lock;
 use crate::memory::Memory;
 use crate::outputs::Forced;
 use crate::reading::Lines;
-use crate::settings::{Group, Settings};
+use crate::refusal::Refusal;
+use crate::settings::Settings;
 use crate::tare::Tare;
 use crate::ticket::{Terms, weighs_alone};
 use crate::units::{Signal, Time, Weight};
@@ -182,18 +184,11 @@ impl<'a> Drafter<'a> {
                 self.draft.memory.user_setup = self.draft.settings;
                 self.draft.saves = true;
             }
-            Command::RestoreUserSetup => {
-                let user_setup = self.draft.memory.user_setup;
-                self.replace_saved(&user_setup)?;
-            }
-            Command::FactoryDefaults => {
-                self.replace_saved(&self.scale.factory)?;
-                self.restart();
-            }
+            Command::RestoreUserSetup => self.restore_user_setup()?,
+            Command::FactoryDefaults => self.start_afresh_with(&self.scale.factory)?,
             Command::CompleteRestore => {
                 let restored = self.draft.settings;
-                self.replace_saved(&restored)?;
-                self.restart();
+                self.start_afresh_with(&restored)?;
             }
             Command::Restart => self.restart(),
         }
@@ -291,68 +286,5 @@ impl<'a> Drafter<'a> {
         self.draft.zero = Some(Zero::default());
         self.draft.tare = Some(Tare::default());
         self.draft.resets_peak = true;
-    }
-
-    fn unlock(&mut self, code: u16) -> Result<(), Refusal> {
-        if self.scale.sealed {
-            return Err(Refusal::Sealed);
-        }
-        if code != self.draft.memory.access_code {
-            return Err(Refusal::WrongAccessCode);
-        }
-        self.draft.lock.grant(self.origin, self.now);
-        Ok(())
-    }
-
-    fn authorise(&mut self) -> Result<(), Refusal> {
-        if self.scale.sealed {
-            return Err(Refusal::Sealed);
-        }
-        self.unlocked |= self.draft.lock.use_grant(self.origin, self.now);
-        self.unlocked.then_some(()).ok_or(Refusal::Locked)
-    }
-
-    fn save(&mut self, group: Group) -> Result<(), Refusal> {
-        self.draft.saves = true;
-        let mut saved = self.draft.memory.settings;
-        saved.copy_group(group, &self.draft.settings);
-        if group == Group::Calibration {
-            self.replace_saved(&saved)?;
-            let (zero, tare) = (self.zero(), self.draft.tare.unwrap_or(self.scale.tare));
-            self.draft
-                .memory
-                .remember(Some(zero), Some(tare), &self.draft.settings);
-        } else {
-            self.draft.memory.settings = saved;
-        }
-        Ok(())
-    }
-
-    /// The only way in which the saved calibration changes, so the access code counts them all.
-    fn replace_saved(&mut self, settings: &Settings) -> Result<(), Refusal> {
-        let memory = &mut self.draft.memory;
-        memory.access_code = memory
-            .access_code
-            .checked_add(1)
-            .ok_or(Refusal::AccessCodeExhausted)?;
-        memory.replace_settings(settings);
-        self.draft.lock = Lock::default();
-        Ok(())
-    }
-
-    fn restart(&mut self) {
-        self.abort_cycle();
-        let (zero, tare) = self.draft.memory.recall();
-        self.draft = Draft {
-            settings: self.draft.memory.settings,
-            lock: Lock::default(),
-            zero: Some(zero),
-            tare: Some(tare),
-            forced: Some(Forced::default()),
-            restarts: true,
-            holds: false,
-            triggers: false,
-            ..self.draft
-        };
     }
 }

@@ -23,7 +23,9 @@ impl Forced {
     }
 
     pub(crate) fn keep_only(&mut self, lines: Lines) {
-        self.switch(!lines, Lines::NONE, Origin::Local);
+        for (line, forced) in self.0.iter_mut().enumerate() {
+            forced.take_if(|_| !lines.contains(line));
+        }
     }
 
     pub(crate) fn release(&mut self, origin: Origin) {

@@ -1,9 +1,16 @@
 //! The triggered average: wait for the package to ring out, then average it.
 
+mod auto_tare;
+mod recent;
+mod retrigger;
+
+pub(crate) use auto_tare::AutoTare;
+pub(crate) use recent::RecentMean;
+
 use crate::number::Mean;
-use crate::retrigger::Retrigger;
 use crate::settings::{Edge, Setup};
 use crate::units::{Counts, Time, Weight};
+use retrigger::Retrigger;
 
 /// The result of the checkweigher.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -41,6 +41,10 @@ impl SpikeFilter {
         }
     }
 
+    pub(crate) fn is_off(&self) -> bool {
+        self.window == SpikeWindow::OFF.0
+    }
+
     pub(crate) fn reset(&mut self) {
         self.filled = 0;
     }
@@ -49,18 +53,14 @@ impl SpikeFilter {
     /// any other comes through at once.
     pub(crate) fn push(
         &mut self,
-        sample: Sample,
+        sample: &Sample,
         channels: impl Iterator<Item = usize>,
-        limit: Signal,
     ) -> Result<Option<Sample>, Fault> {
-        if self.window == SpikeWindow::OFF.0 {
-            return Ok(Some(sample));
-        }
         self.filled = self.window.min(self.filled + 1);
         let is_full = self.filled == self.window;
         let mut medians = [Err(Fault::InputRange); MAX_CHANNELS];
         for channel in channels {
-            let value = match sample.within(channel, limit) {
+            let value = match sample.channel(channel) {
                 Ok(signal) => signal.mv_per_v(),
                 Err(Fault::InputRange) => f64::INFINITY,
                 Err(fault) => return Err(fault),

@@ -1,5 +1,7 @@
 //! The extremes of the signal over the recent past, in constant time and memory.
 
+use std::collections::VecDeque;
+use std::mem;
 use std::time::Duration;
 
 use crate::units::{Signal, Time};
@@ -29,42 +31,50 @@ impl Extent {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct MotionWindow {
-    length_ms: u32,
-    state: Option<Filling>,
+/// The values of one part of the window.
+#[derive(Clone, Copy, Debug)]
+struct Part {
+    extent: Extent,
+    ends: Time,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Running {
+    current: Part,
+    latest: Signal,
+    full_at: Time,
 }
 
 #[derive(Debug)]
-struct Filling {
-    part: Duration,
-    /// A ring, in which `oldest` is replaced next.
-    finished: [Extent; PARTS as usize],
-    oldest: usize,
-    /// All finished parts joined.
-    past: Extent,
-    current: Extent,
-    current_ends: Time,
-    latest: Signal,
-    full_at: Time,
+pub(crate) struct MotionWindow {
+    length_ms: u32,
+    running: Option<Running>,
+    /// The parts that have ended within the window, oldest first.
+    ended: VecDeque<Part>,
+    /// All of those joined.
+    past: Option<Extent>,
 }
 
 impl MotionWindow {
     pub(crate) fn new(length_ms: u32) -> Self {
         Self {
             length_ms,
-            state: None,
+            running: None,
+            ended: VecDeque::with_capacity(PARTS as usize + 1),
+            past: None,
         }
     }
 
     pub(crate) fn set_length(&mut self, length_ms: u32) {
         if length_ms != self.length_ms {
-            *self = Self::new(length_ms);
+            self.length_ms = length_ms;
+            self.reset();
         }
     }
 
     pub(crate) fn reset(&mut self) {
-        self.state = None;
+        self.ended.clear();
+        (self.running, self.past) = (None, None);
     }
 
     /// Takes a value, and returns the extremes once the window has filled.
@@ -72,45 +82,32 @@ impl MotionWindow {
     /// The window is one of time, so a burst of samples cannot fill it. Each value counts as
     /// lasting until the next, so that an output rate slower than the window still shows motion.
     pub(crate) fn observe(&mut self, signal: Signal, now: Time) -> Option<Extent> {
-        let part = || Duration::from_millis(self.length_ms.into()) / PARTS;
-        let state = self.state.get_or_insert_with(|| Filling {
-            part: part(),
-            oldest: 0,
-            finished: [Extent::at(signal); PARTS as usize],
-            past: Extent::at(signal),
-            current: Extent::at(signal),
-            current_ends: now + part(),
+        let length_ms = self.length_ms;
+        let part_from = |signal| Part {
+            extent: Extent::at(signal),
+            ends: now + Duration::from_millis(length_ms.into()) / PARTS,
+        };
+        let running = self.running.get_or_insert_with(|| Running {
+            current: part_from(signal),
             latest: signal,
-            full_at: now.after_ms(self.length_ms),
+            full_at: now.after_ms(length_ms),
         });
-        if now >= state.current_ends {
-            state.finish_parts(now);
+        let mut has_moved = now >= running.current.ends;
+        if has_moved {
+            let ended = mem::replace(&mut running.current, part_from(running.latest));
+            self.ended.push_back(ended);
         }
-        state.current = state.current.join(Extent::at(signal));
-        state.latest = signal;
-        (now >= state.full_at).then(|| state.past.join(state.current))
-    }
-}
-
-impl Filling {
-    fn finish_parts(&mut self, now: Time) {
-        let held = Extent::at(self.latest);
-        let mut extent = std::mem::replace(&mut self.current, held);
-        if now.since(self.current_ends) >= self.part * PARTS {
-            // The last value has lasted for the whole window.
-            self.finished.fill(held);
-            (self.past, self.current_ends) = (held, now + self.part);
-            return;
+        let is_too_old = |part: &Part| now >= part.ends.after_ms(length_ms);
+        while self.ended.front().is_some_and(is_too_old) {
+            self.ended.pop_front();
+            has_moved = true;
         }
-        let ended = now.since(self.current_ends).as_nanos() / self.part.as_nanos() + 1;
-        let ended = u32::try_from(ended).unwrap_or(PARTS);
-        let (newer, older) = self.finished.split_at_mut(self.oldest);
-        for part in older.iter_mut().chain(newer).take(ended as usize) {
-            *part = std::mem::replace(&mut extent, held);
+        if has_moved {
+            self.past = self.ended.iter().map(|it| it.extent).reduce(Extent::join);
         }
-        self.oldest = (self.oldest + ended as usize) % self.finished.len();
-        self.current_ends = self.current_ends + self.part * ended;
-        self.past = self.finished.iter().copied().fold(held, Extent::join);
+        let current = running.current.extent.join(Extent::at(signal));
+        (running.current.extent, running.latest) = (current, signal);
+        (now >= running.full_at).then(|| self.past.map_or(current, |past| past.join(current)))
     }
 }
 
@@ -134,6 +131,18 @@ mod tests {
                 1000..2000 | 3033.. => assert_eq!(found, Some(0), "at {ms} ms"),
                 _ => {}
             }
+        }
+    }
+
+    #[test]
+    fn the_parts_never_outgrow_their_room() {
+        for (length_ms, every_ms) in [(0, 1), (1, 1), (32, 1), (33, 1), (320, 10), (1000, 1)] {
+            let mut window = MotionWindow::new(length_ms);
+            let room = window.ended.capacity();
+            for ms in (0..3000).step_by(every_ms) {
+                spread(&mut window, 0, ms);
+            }
+            assert_eq!(window.ended.capacity(), room);
         }
     }
 

@@ -1,16 +1,23 @@
 //! From conversions to one filtered signal with its recent extremes. Nothing here knows weight,
 //! so calibrating, zeroing and taring never disturb it.
 
+pub(crate) mod filter;
+mod motion;
+mod spikes;
+
+pub use filter::FilterTable;
+pub use spikes::SpikeWindow;
+
 use std::time::Duration;
 
 use crate::channels::Channels;
-use crate::filter::Filter;
-use crate::motion::{Extent, MotionWindow};
+use crate::config::ScaleConfig;
 use crate::sample::{Fault, Sample, SampleRate};
-use crate::scale::ScaleConfig;
 use crate::settings::{Settings, Setup};
-use crate::spikes::SpikeFilter;
 use crate::units::{Signal, Time};
+use filter::Filter;
+use motion::{Extent, MotionWindow};
+use spikes::SpikeFilter;
 
 #[derive(Debug)]
 pub(crate) struct FrontEnd {
@@ -38,7 +45,7 @@ impl FrontEnd {
         let setup = &settings.setup;
         Self {
             config: *config,
-            channels: settings.calibration.channels.unwrap_or(config.channels),
+            channels: config.channels_under(settings),
             sample: Sample::default(),
             spikes: SpikeFilter::new(config.spike_window),
             filter: Filter::new(config.rate, config.filters, setup),
@@ -58,19 +65,15 @@ impl FrontEnd {
         self.motion.set_length(setup.motion_time_ms);
     }
 
-    /// The channels that a scale with these settings sums.
-    pub(crate) fn channels_under(&self, settings: &Settings) -> Channels {
-        settings
-            .calibration
-            .channels
-            .unwrap_or(self.config.channels)
+    /// Whether a scale with these settings sums the channels that it sums now.
+    pub(crate) fn serves(&self, settings: &Settings) -> bool {
+        self.config.channels_under(settings) == self.channels
     }
 
     /// Nothing that other channels gave says anything about the new ones.
     pub(crate) fn select_channels(&mut self, settings: &Settings) {
-        let channels = self.channels_under(settings);
-        if channels != self.channels {
-            self.channels = channels;
+        if !self.serves(settings) {
+            self.channels = self.config.channels_under(settings);
             self.spikes.reset();
             self.fail(self.fault.unwrap_or(Fault::Settling));
         }
@@ -118,16 +121,16 @@ impl FrontEnd {
 
     /// The sum of the channels without their spikes; none while the median fills.
     fn combine(&mut self, sample: Result<Sample, Fault>) -> Result<Option<Signal>, Fault> {
-        let (channels, limit) = (&self.channels, self.config.input_limit);
-        let used = channels.used().map(|(channel, _)| channel);
         // A converter that reports a rail for all of its channels at once is no different.
         let sample = sample.unwrap_or_else(Sample::failed);
-        self.sample = sample.limited(limit);
-        let medians = self
-            .spikes
-            .push(sample, used, limit)
-            .inspect_err(|_| self.spikes.reset())?;
-        medians.map(|it| channels.combine(&it, limit)).transpose()
+        self.sample = sample.limited(self.config.input_limit);
+        if self.spikes.is_off() {
+            return self.channels.combine(&self.sample).map(Some);
+        }
+        let used = self.channels.used().map(|(channel, _)| channel);
+        let medians = self.spikes.push(&self.sample, used);
+        let medians = medians.inspect_err(|_| self.spikes.reset())?;
+        medians.map(|it| self.channels.combine(&it)).transpose()
     }
 
     pub(crate) fn stale_at(&self) -> Option<Time> {
