@@ -32,9 +32,14 @@ install_packages() {
         apt-get install -qq --no-install-recommends "$@"
 }
 
-require_system() {
+require_compiler() {
     command -v cargo >/dev/null || fail "cargo is missing; install Rust with rustup"
-    require_tools cc:build-essential chromium:chromium ip:iproute2 mbpoll:mbpoll mount:mount \
+    require_tools cc:build-essential
+}
+
+require_system() {
+    require_compiler
+    require_tools chromium:chromium ip:iproute2 mbpoll:mbpoll mount:mount \
         faketime:faketime nft:nftables nmap:nmap python3:python3 setpriv:util-linux \
         systemd-analyze:systemd tshark:tshark unshare:util-linux
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
