@@ -9,11 +9,10 @@ use std::time::Duration;
 use instruments::{DataLogger, LogLine, ScaleLink};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{MissedTickBehavior, interval};
-use tracing::error;
 use weigh_engine::Logger;
 
 use crate::scale::{Tap, next_reading};
-use crate::store::{Directory, LogContents, LogFile};
+use crate::store::{Directory, LogContents, LogFile, Trouble};
 use crate::threads::spawn;
 
 /// Four whole series. Records that find the queue full are lost, and counted.
@@ -119,7 +118,7 @@ impl DataLog {
 /// The records that have queued up during one write share the next.
 fn write(mut file: LogFile, mut queue: mpsc::Receiver<Job>, lost: &AtomicUsize) {
     let mut lines = Vec::new();
-    let mut is_failing = false;
+    let mut trouble = Trouble::default();
     while let Some(job) = queue.blocking_recv() {
         if let Job::Append(line) = job {
             lines.push(line);
@@ -128,14 +127,10 @@ fn write(mut file: LogFile, mut queue: mpsc::Receiver<Job>, lost: &AtomicUsize) 
             }
         }
         if !lines.is_empty() {
-            let written = file.append(&lines);
-            if let Err(cause) = &written {
+            if let Err(cause) = file.append(&lines) {
                 lost.fetch_add(lines.len(), Ordering::Relaxed);
-                if !is_failing {
-                    error!("the data logger loses records: {cause}");
-                }
+                trouble.report(format!("the data logger loses records: {cause}"));
             }
-            is_failing = written.is_err();
             lines.clear();
         }
         // A client that has left no longer wants its result.

@@ -107,3 +107,14 @@ impl Record for Stored {
             .map_err(|bad| bad.to_string())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::store::tests::assert_every_cut_is_damage;
+
+    #[test]
+    fn every_cut_is_damage() {
+        let file = include_str!("../../tests/fixtures/network-1.state");
+        assert_every_cut_is_damage::<super::Stored>(file);
+    }
+}

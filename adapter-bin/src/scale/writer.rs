@@ -1,17 +1,19 @@
 //! The scale's disk work, done in order on a thread of its own.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
 
 use instruments::Request;
-use tracing::error;
 use weigh_engine::{Memory, SaveFailed, Snapshot};
 
 use super::link::Link;
-use crate::store::ScaleStore;
+use crate::store::{ScaleStore, Trouble};
 
 /// With this many audit records waiting for the disk, protected changes are refused.
 const MAX_BACKLOG: usize = 32;
+/// How soon audit entries that the disk has refused are offered again.
+const RETRY_PAUSE: Duration = Duration::from_secs(1);
 
 enum Job {
     Save(Box<Memory>),
@@ -36,6 +38,7 @@ pub(super) struct Jobs {
 pub(super) struct Writer {
     jobs: Receiver<Job>,
     store: ScaleStore,
+    trouble: Trouble,
 }
 
 pub(super) fn channel(store: ScaleStore) -> (Jobs, Writer) {
@@ -45,7 +48,11 @@ pub(super) fn channel(store: ScaleStore) -> (Jobs, Writer) {
             sender,
             tickets: Arc::default(),
         },
-        Writer { jobs, store },
+        Writer {
+            jobs,
+            store,
+            trouble: Trouble::default(),
+        },
     )
 }
 
@@ -76,9 +83,19 @@ impl Jobs {
 
 impl Writer {
     pub(super) fn run(mut self, link: &Link) {
-        while let Ok(job) = self.jobs.recv() {
-            self.work(job, link);
+        loop {
+            let next = if self.store.retry_audit() {
+                self.jobs.recv_timeout(RETRY_PAUSE)
+            } else {
+                self.jobs.recv().map_err(RecvTimeoutError::from)
+            };
+            match next {
+                Ok(job) => self.work(job, link),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
         }
+        self.store.retry_audit();
     }
 
     /// Does the next job, if there is one.
@@ -92,7 +109,7 @@ impl Writer {
     fn work(&mut self, job: Job, link: &Link) {
         match job {
             Job::Save(memory) => link.report_saved(self.store.save(&memory).map_err(|cause| {
-                error!("{cause:#}");
+                self.trouble.report(format!("{cause:#}"));
                 SaveFailed
             })),
             Job::Audit(job) => {

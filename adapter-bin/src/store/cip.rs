@@ -54,6 +54,7 @@ mod tests {
     use tempfile::TempDir;
 
     use super::*;
+    use crate::store::tests::assert_every_cut_is_damage;
 
     const CIP_1: &str = include_str!("../../tests/fixtures/cip-1.state");
 
@@ -70,6 +71,11 @@ mod tests {
         (expected.qos.scheduled, expected.qos.explicit) = (46, 10);
         expected.inactivity_timeout = 30;
         assert_eq!(start_on(CIP_1).0, expected);
+    }
+
+    #[test]
+    fn every_cut_is_damage() {
+        assert_every_cut_is_damage::<Settings>(CIP_1);
     }
 
     #[test]

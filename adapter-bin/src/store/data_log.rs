@@ -1,22 +1,21 @@
 //! The data logger's records: a header, then a ring of checksummed places. Record `n`, counted
 //! from 0 since the last erasure, lies in place `n` modulo the capacity.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read};
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
-use crc::{CRC_32_ISO_HDLC, Crc};
 use instruments::{LOG_LINE_BYTES, LogLine};
 
-use super::Directory;
+use super::record::CRC;
+use super::{Directory, disk};
 
 const FILE: &str = "logger.records";
 const MAGIC: &[u8] = b"scalenode log ";
 const HEADER: &[u8] = b"scalenode log 1\n";
-const CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 /// The record's number, its line, and the checksum of both.
 const PLACE_BYTES: usize = size_of::<u64>() + LOG_LINE_BYTES + size_of::<u32>();
 
@@ -58,25 +57,27 @@ impl LogFile {
         Ok(log)
     }
 
-    /// Returns once the lines are durable.
+    /// Returns once the lines are durable. In a full ring, a failure may keep some of them.
     pub(crate) fn append(&mut self, lines: &[LogLine]) -> io::Result<()> {
-        let mut options = File::options();
-        let file = options.write(true).create(true).open(self.path())?;
-        let is_first = self.next == 0;
-        if is_first {
-            file.write_all_at(HEADER, 0)?;
+        let file = disk::open_or_create(&self.path())?;
+        let first = self.next;
+        let written = disk::extend(&file, |length| {
+            if first == 0 || length == 0 {
+                file.write_all_at(HEADER, 0)?;
+            }
+            for line in lines {
+                let mut place = [&self.next.to_be_bytes(), line.as_slice()].concat();
+                place.extend(CRC.checksum(&place).to_be_bytes());
+                file.write_all_at(&place, offset(self.next % self.capacity))?;
+                self.next = self.next.saturating_add(1);
+            }
+            Ok(())
+        });
+        // What was cut off again must leave no hole.
+        if written.is_err() && first < self.capacity {
+            self.next = first;
         }
-        for line in lines {
-            let mut place = [&self.next.to_be_bytes(), line.as_slice()].concat();
-            place.extend(CHECKSUM.checksum(&place).to_be_bytes());
-            file.write_all_at(&place, offset(self.next % self.capacity))?;
-            self.next = self.next.saturating_add(1);
-        }
-        file.sync_data()?;
-        if is_first {
-            self.directory.sync()?;
-        }
-        Ok(())
+        written
     }
 
     pub(crate) fn read(&self) -> io::Result<LogContents> {
@@ -94,7 +95,7 @@ impl LogFile {
             Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(cause),
             _ => self.next = 0,
         }
-        self.directory.sync()
+        disk::sync(self.directory.path())
     }
 
     fn path(&self) -> PathBuf {
@@ -102,12 +103,7 @@ impl LogFile {
     }
 
     fn bytes(&self) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        match File::open(self.path()) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => {}
-            file => _ = file?.take(offset(self.capacity)).read_to_end(&mut bytes)?,
-        }
-        Ok(bytes)
+        disk::read_up_to(offset(self.capacity), &self.path()).map(Option::unwrap_or_default)
     }
 }
 
@@ -121,7 +117,7 @@ fn places(file: &[u8]) -> impl Iterator<Item = Option<(u64, &LogLine)>> {
     ring.chunks(PLACE_BYTES).map(|place| {
         let (record, checksum) = place.split_last_chunk()?;
         let (number, line) = record.split_first_chunk()?;
-        let is_intact = CHECKSUM.checksum(record) == u32::from_be_bytes(*checksum);
+        let is_intact = CRC.checksum(record) == u32::from_be_bytes(*checksum);
         is_intact.then_some((u64::from_be_bytes(*number), line.try_into().ok()?))
     })
 }
@@ -131,6 +127,7 @@ mod tests {
     use tempfile::TempDir;
 
     use super::*;
+    use crate::store::tests::{cuts, quick_folder};
 
     const FORMAT_1: &[u8] = include_bytes!("../../tests/fixtures/logger-1.records");
 
@@ -172,6 +169,43 @@ mod tests {
             let folder = holding(bytes);
             let found = open(&folder).unwrap().read().unwrap();
             assert_eq!((found.lines, found.damaged), (lines(&[1, 3]), 1));
+        }
+    }
+
+    #[test]
+    fn a_cut_at_any_byte_keeps_the_whole_records_and_takes_the_next() {
+        let folder = quick_folder();
+        let path = folder.path().join(FILE);
+        open(&folder).unwrap().append(&lines(&[0, 1])).unwrap();
+        for (at, cut) in cuts(&fs::read(&path).unwrap()) {
+            fs::write(&path, cut).unwrap();
+            let whole = at.saturating_sub(HEADER.len()) / PLACE_BYTES;
+            let mut expected = lines(&[0, 1][..whole]);
+            let mut log = open(&folder).unwrap();
+            assert_eq!(log.read().unwrap().lines, expected, "cut at {at}");
+            log.append(&lines(&[9])).unwrap();
+            expected.extend(lines(&[9]));
+            assert_eq!(log.read().unwrap().lines, expected, "cut at {at}");
+            assert!(fs::read(&path).unwrap().starts_with(HEADER));
+        }
+    }
+
+    #[test]
+    fn a_cut_in_a_full_ring_costs_only_the_record_that_was_making_way() {
+        let folder = quick_folder();
+        let path = folder.path().join(FILE);
+        open(&folder).unwrap().append(&lines(&[0, 1, 2])).unwrap();
+        let before = fs::read(&path).unwrap();
+        for at in HEADER.len()..=HEADER.len() + PLACE_BYTES {
+            let cut = [&FORMAT_1[..at], &before[at..]].concat();
+            let expected: &[u8] = match &cut {
+                cut if *cut == before => &[0, 1, 2],
+                cut if cut == FORMAT_1 => &[1, 2, 3],
+                _ => &[1, 2],
+            };
+            fs::write(&path, cut).unwrap();
+            let found = open(&folder).unwrap().read().unwrap();
+            assert_eq!(found.lines, lines(expected), "cut at {at}");
         }
     }
 

@@ -1,7 +1,7 @@
 //! A directory that this process holds alone, and whose files change atomically.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail};
@@ -9,10 +9,9 @@ use nix::errno::Errno;
 use nix::fcntl::{Flock, FlockArg};
 use tracing::error;
 
+use super::disk;
 use super::record::{self, DecodeError, Record};
 
-/// A record is a few kilobytes. Of a larger file only this much is read, which fails its checksum.
-const MAX_RECORD_BYTES: u64 = 1 << 20;
 /// How many damaged copies of one file are kept. The last is replaced by any further one.
 const MAX_DAMAGED_COPIES: u32 = 100;
 
@@ -27,7 +26,7 @@ pub(crate) enum Loaded<R> {
 pub(crate) struct Directory {
     path: PathBuf,
     /// Locking the directory itself needs no write, so it works on a read-only disk too.
-    handle: Flock<File>,
+    _lock: Flock<File>,
 }
 
 impl Directory {
@@ -36,15 +35,18 @@ impl Directory {
         let file = create_durably(path)
             .and_then(|()| File::open(path))
             .with_context(|| format!("cannot open the state directory {shown}"))?;
-        let handle = Flock::lock(file, FlockArg::LockExclusiveNonblock).map_err(|(_, cause)| match cause {
+        let lock = Flock::lock(file, FlockArg::LockExclusiveNonblock).map_err(|(_, cause)| match cause {
             Errno::EWOULDBLOCK => {
                 anyhow!("the state directory {shown} is in use by another node; give each its own --state-dir")
             }
             cause => anyhow!("cannot lock the state directory {shown}: {cause}"),
         })?;
+        // A node that was killed may have left names that show, but that a cut would still lose.
+        // Where this fails, so will each save, and say why.
+        let _ = disk::sync(path).and_then(|()| disk::sync_name(path));
         Ok(Self {
             path: path.to_owned(),
-            handle,
+            _lock: lock,
         })
     }
 
@@ -55,9 +57,9 @@ impl Directory {
     /// Fails for a file that cannot be read or is of a later release: neither is ours to replace.
     pub(crate) fn load<R: Record>(&self) -> anyhow::Result<Loaded<R>> {
         let path = self.path.join(R::FILE);
-        let bytes = match read_bounded(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Loaded::Missing),
-            read => read.with_context(|| format!("cannot read {}", path.display()))?,
+        let read = disk::read(&path).with_context(|| format!("cannot read {}", path.display()));
+        let Some(bytes) = read? else {
+            return Ok(Loaded::Missing);
         };
         match record::decode(&bytes) {
             Ok(record) => Ok(Loaded::Found(record)),
@@ -86,24 +88,8 @@ impl Directory {
     /// Returns once the record is durable. A cut at any moment leaves the old one or the new.
     pub(crate) fn store<R: Record>(&self, record: &R) -> anyhow::Result<()> {
         let path = self.path.join(R::FILE);
-        let draft = path.with_extension("new");
-        let write = || {
-            let mut file = File::create(&draft)?;
-            file.write_all(&record::encode(record)?)?;
-            file.sync_all()?;
-            fs::rename(&draft, &path)?;
-            self.sync()
-        };
-        write().with_context(|| {
-            // On a full disk a half-written draft would only take up room.
-            let _ = fs::remove_file(&draft);
-            format!("cannot store {}", path.display())
-        })
-    }
-
-    /// Makes the creation and renaming of files durable.
-    pub(super) fn sync(&self) -> io::Result<()> {
-        self.handle.sync_all()
+        let stored = disk::replace(&path, &record::encode(record)?);
+        stored.with_context(|| format!("cannot store {}", path.display()))
     }
 }
 
@@ -115,28 +101,17 @@ fn create_durably(path: &Path) -> io::Result<()> {
         .take_while(|ancestor| !ancestor.exists())
         .count();
     fs::create_dir_all(&path)?;
-    path.ancestors()
-        .skip(1)
-        .take(missing)
-        .try_for_each(|parent| File::open(parent)?.sync_all())
-}
-
-pub(super) fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?
-        .take(MAX_RECORD_BYTES)
-        .read_to_end(&mut bytes)?;
-    Ok(bytes)
+    path.ancestors().take(missing).try_for_each(disk::sync_name)
 }
 
 /// Copies rather than moves: until its replacement is durable, the next start must find the damage.
 fn keep_aside(path: &Path, damaged: &[u8]) -> io::Result<PathBuf> {
     let name = |number| path.with_extension(format!("damaged-{number}"));
     for copy in (1..MAX_DAMAGED_COPIES).map(name) {
-        match read_bounded(&copy) {
+        match disk::read(&copy) {
             // A full disk shows the same damage at every start.
-            Ok(kept) if kept == damaged => return Ok(copy),
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return duplicate(path, copy),
+            Ok(Some(kept)) if kept == damaged => return Ok(copy),
+            Ok(None) => return duplicate(path, copy),
             _ => {}
         }
     }
@@ -149,7 +124,7 @@ fn duplicate(path: &Path, copy: PathBuf) -> io::Result<PathBuf> {
     // A link needs no room on a full disk, but not every file system has links.
     fs::hard_link(path, &copy).or_else(|_| {
         fs::copy(path, &copy)?;
-        File::open(&copy)?.sync_all()
+        disk::sync(&copy)
     })?;
     Ok(copy)
 }

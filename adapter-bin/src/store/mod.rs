@@ -6,12 +6,14 @@ mod backup;
 mod cip;
 mod data_log;
 mod directory;
+mod disk;
 mod probe;
 mod record;
 mod scale;
 mod serial;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+mod trouble;
 
 pub(crate) use alibi::{AlibiMemory, AlibiThread, Entry as AlibiEntry};
 pub(crate) use audit::{AuditRecord, newest_audit_records};
@@ -23,3 +25,4 @@ pub(crate) use probe::{is_in_use, probe};
 pub(crate) use record::Record;
 pub(crate) use scale::{ScaleStore, scale_directories};
 pub(crate) use serial::serial_number;
+pub(crate) use trouble::Trouble;

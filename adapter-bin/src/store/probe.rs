@@ -1,7 +1,6 @@
 //! Looks at a state directory without changing it.
 
 use std::fs::File;
-use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
@@ -11,7 +10,7 @@ use nix::fcntl::{Flock, FlockArg};
 use nix::unistd::{AccessFlags, access};
 
 use super::alibi::AlibiMemory;
-use super::directory::read_bounded;
+use super::disk;
 use super::record::{self, DecodeError, Record};
 use super::scale::{StoredScale, find_marker, scale_path};
 
@@ -52,15 +51,12 @@ fn probe_scale(path: &Path, profile: Profile) -> anyhow::Result<String> {
     }
     let file = path.join(StoredScale::FILE);
     let name = file.display();
-    let bytes = match read_bounded(&file) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => {
-            ensure!(
-                find_marker(&path)?.is_none(),
-                "{name} is lost; restore it or calibrate again"
-            );
-            return Ok(format!("{shown} holds no saved settings yet"));
-        }
-        read => read.with_context(|| format!("cannot read {name}"))?,
+    let Some(bytes) = disk::read(&file).with_context(|| format!("cannot read {name}"))? else {
+        ensure!(
+            find_marker(&path)?.is_none(),
+            "{name} is lost; restore it or calibrate again"
+        );
+        return Ok(format!("{shown} holds no saved settings yet"));
     };
     match record::decode::<StoredScale>(&bytes) {
         Ok(stored) => {

@@ -1,6 +1,6 @@
 //! The scale's memory on disk.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,12 +12,12 @@ use tracing::{error, warn};
 use weigh_engine::settings::Settings;
 use weigh_engine::{Command, Memory, Origin, Snapshot};
 
-use super::audit::{self, Entry};
+use super::audit::{self, AuditLog, Entry};
 use super::directory::{Directory, Loaded};
+use super::disk;
 use super::record::Record;
 
-/// An empty file whose name ends in the access code. A name outlasts damage to the contents of
-/// files, so the code can go on from there instead of going back.
+/// The [marker](disk::move_marker) of the access code.
 const MARKER_PREFIX: &str = "tac-";
 
 #[derive(Serialize, Deserialize)]
@@ -55,6 +55,7 @@ pub(crate) struct ScaleStore {
     directory: Arc<Directory>,
     profile: Profile,
     marker: Option<u16>,
+    audit: AuditLog,
 }
 
 impl ScaleStore {
@@ -69,11 +70,11 @@ impl ScaleStore {
             find_marker(directory.path()).with_context(|| format!("cannot list {shown}"))?;
         let loaded = directory.load::<StoredScale>()?;
         let mut store = Self {
+            audit: AuditLog::new(&directory),
             directory,
             profile,
             marker,
         };
-        // The marker is written second, so it can be one behind a code that a client has seen.
         let last_code = marker.unwrap_or(0);
         let next_code = last_code.saturating_add(1);
 
@@ -91,7 +92,7 @@ impl ScaleStore {
                 stored.ensure_profile(profile, store.directory.path())?;
                 let mut memory = stored.memory;
                 if memory.access_code >= last_code {
-                    store.mark(memory.access_code);
+                    store.complete_last_save(memory.access_code);
                     return Ok((store, memory));
                 }
                 warn!(
@@ -105,11 +106,25 @@ impl ScaleStore {
             error!("{cause:#}");
         }
         let entry = Entry::access_code(Origin::Local, action, last_code, next_code);
-        audit::append(&store.directory, &[entry]);
+        store.audit.add([entry]);
         Ok((store, memory))
     }
 
+    /// A cut may have come after the memory, and before its marker or its audit entry.
+    fn complete_last_save(&mut self, code: u16) {
+        self.mark(code);
+        if let Some(logged) = self.audit.access_code().filter(|&logged| logged < code) {
+            let entry = Entry::access_code(Origin::Local, "found at start", logged, code);
+            self.audit.add([entry]);
+        }
+    }
+
+    /// Returns once the memory is durable.
     pub(crate) fn save(&mut self, memory: &Memory) -> anyhow::Result<()> {
+        // Changes that the audit log still lacks must not become the saved calibration.
+        if memory.access_code != self.marker.unwrap_or(0) {
+            self.audit.flush()?;
+        }
         self.directory.store(&StoredScale {
             profile: self.profile.name().to_owned(),
             memory: *memory,
@@ -120,14 +135,20 @@ impl ScaleStore {
 
     /// Records what a batch of commands did to the protected parameters.
     pub(crate) fn audit(
-        &self,
+        &mut self,
         origin: Origin,
         commands: &[Command],
         before: &Snapshot,
         after: &Snapshot,
     ) {
         let entries = audit::entries(self.profile.dictionary(), origin, commands, before, after);
-        audit::append(&self.directory, &entries);
+        self.audit.add(entries);
+    }
+
+    /// Offers the disk the audit entries that it has refused, and says whether some still wait.
+    pub(crate) fn retry_audit(&mut self) -> bool {
+        self.audit.add([]);
+        self.audit.is_behind()
     }
 
     /// The memory is durable by now, so a failure here must not fail the save.
@@ -135,16 +156,9 @@ impl ScaleStore {
         if self.marker == Some(code) {
             return;
         }
-        let new = marker_path(&self.directory, code);
-        let renamed = self
-            .marker
-            .is_some_and(|old| fs::rename(marker_path(&self.directory, old), &new).is_ok());
-        let made = if renamed {
-            Ok(())
-        } else {
-            File::create(&new).map(drop)
-        };
-        match made.and_then(|()| self.directory.sync()) {
+        let path = |code| self.directory.path().join(format!("{MARKER_PREFIX}{code}"));
+        let (old, new) = (self.marker.map(path), path(code));
+        match disk::move_marker(old.as_deref(), &new).and_then(|()| disk::sync_name(&new)) {
             Ok(()) => self.marker = Some(code),
             Err(cause) => warn!("cannot store {}: {cause}", new.display()),
         }
@@ -169,10 +183,6 @@ pub(crate) fn scale_directories(
         _ => Directory::open(&scale_path(state_dir.path(), index)).map(Arc::new),
     };
     (0..scales).map(open).collect()
-}
-
-fn marker_path(directory: &Directory, code: u16) -> PathBuf {
-    directory.path().join(format!("{MARKER_PREFIX}{code}"))
 }
 
 pub(super) fn find_marker(directory: &Path) -> io::Result<Option<u16>> {

@@ -11,7 +11,7 @@ const MAX_SERIAL: u32 = 99_999_999;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Installation {
+pub(super) struct Installation {
     serial_number: u32,
 }
 

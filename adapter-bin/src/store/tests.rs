@@ -8,9 +8,10 @@ use tempfile::TempDir;
 use weigh_engine::settings::Settings;
 use weigh_engine::{Memory, Origin};
 
-use super::audit::{self, Entry};
+use super::audit::{AuditLog, Entry};
 use super::record::{self, DecodeError};
 use super::scale::StoredScale;
+use super::serial::Installation;
 use super::*;
 
 const SCALE_1: &str = include_str!("../../tests/fixtures/scale-1.state");
@@ -21,12 +22,39 @@ const AUDIT_1: &str = include_str!("../../tests/fixtures/audit-1.jsonl");
 /// The access code in [`SCALE_1`].
 const CODE: u16 = 17;
 
+/// In memory where the machine allows, so that a test may sync a thousand times.
+pub(super) fn quick_folder() -> TempDir {
+    TempDir::new_in("/dev/shm")
+        .or_else(|_| TempDir::new())
+        .unwrap()
+}
+
+/// What a power cut can leave of a file that was written in order, with the count of bytes that
+/// made it: each beginning alone, and followed by zeros where the length got to the disk first.
+pub(super) fn cuts(file: &[u8]) -> impl Iterator<Item = (usize, Vec<u8>)> {
+    (0..=file.len()).flat_map(|at| {
+        let mut filled = file[..at].to_vec();
+        filled.resize(file.len(), 0);
+        [(at, file[..at].to_vec()), (at, filled)]
+    })
+}
+
+fn is_damage<R: Record>(file: &[u8]) -> bool {
+    matches!(record::decode::<R>(file), Err(DecodeError::Damaged(_)))
+}
+
+pub(crate) fn assert_every_cut_is_damage<R: Record>(file: &str) {
+    for (at, cut) in cuts(file.as_bytes()) {
+        assert_eq!(is_damage::<R>(&cut), at < file.len(), "cut at {at}");
+    }
+}
+
 struct Folder(TempDir);
 
 impl Folder {
     /// As a node leaves it that has run on [`SCALE_1`].
     fn in_use() -> Self {
-        let folder = Self(TempDir::new().unwrap());
+        let folder = Self(quick_folder());
         folder.write("scale.state", SCALE_1);
         assert_eq!(folder.start().unwrap().access_code, CODE);
         folder
@@ -69,7 +97,10 @@ fn body(file: &str) -> &str {
 /// [`SCALE_1`] with one change and a checksum that fits.
 fn edited(old: &str, new: &str) -> String {
     assert!(SCALE_1.contains(old));
-    let body = body(SCALE_1).replacen(old, new, 1);
+    checksummed(&body(SCALE_1).replacen(old, new, 1))
+}
+
+fn checksummed(body: &str) -> String {
     format!("{}\n{body}", record::header(body.as_bytes()))
 }
 
@@ -105,21 +136,27 @@ fn format_1_opens_whole() {
 }
 
 #[test]
-fn every_truncation_and_every_flipped_byte_is_damage() {
-    let is_damage = |file: &[u8]| {
-        matches!(
-            record::decode::<StoredScale>(file),
-            Err(DecodeError::Damaged(_))
-        )
-    };
+fn every_cut_and_every_flipped_byte_is_damage() {
+    assert_every_cut_is_damage::<Installation>(INSTALLATION_1);
+    assert_every_cut_is_damage::<StoredScale>(SCALE_1);
     let mut file = SCALE_1.as_bytes().to_vec();
-    assert!(!is_damage(&file));
     for at in 0..file.len() {
-        assert!(is_damage(&file[..at]), "cut at {at}");
         let bit = 1 << (at % 8);
         file[at] ^= bit;
-        assert!(is_damage(&file), "flipped at {at}");
+        assert!(is_damage::<StoredScale>(&file), "flipped at {at}");
         file[at] ^= bit;
+    }
+}
+
+#[test]
+fn a_draft_that_is_cut_at_any_byte_leaves_the_old_record() {
+    let folder = Folder::in_use();
+    folder.write("installation.state", INSTALLATION_1);
+    let draft = checksummed(&body(INSTALLATION_1).replace("20481632", "7"));
+    for (at, cut) in cuts(draft.as_bytes()) {
+        folder.write("installation.new", cut);
+        let serial = serial_number(&folder.directory()).unwrap();
+        assert_eq!(serial, 20_481_632, "cut at {at}");
     }
 }
 
@@ -174,13 +211,14 @@ fn a_deleted_file_is_a_loss_and_not_a_new_scale() {
 fn a_left_over_draft_is_ignored_and_replaced() {
     let folder = Folder::in_use();
     folder.write("scale.new", SCALE_1.repeat(2));
+    folder.write("scale.old", SCALE_2);
     let (mut store, mut memory) = folder.open().unwrap();
     assert_eq!(memory.access_code, CODE);
     memory.settings.setup.filter_level = 8;
     store.save(&memory).unwrap();
     drop(store);
     assert_eq!(folder.start().unwrap(), memory);
-    assert!(!folder.path("scale.new").exists());
+    assert!(!folder.path("scale.new").exists() && !folder.path("scale.old").exists());
 }
 
 #[test]
@@ -223,7 +261,7 @@ fn a_damaged_serial_number_is_kept_aside_and_replaced_for_good() {
 fn audit_a_save(folder: &Folder) {
     let origin = Origin::Network([192, 0, 2, 7].into());
     let entry = Entry::access_code(origin, "save calibration", 16, 17);
-    audit::append(&folder.directory(), &[entry]);
+    AuditLog::new(&folder.directory()).add([entry]);
 }
 
 #[test]
@@ -238,6 +276,66 @@ fn an_audit_entry_has_format_1_and_outlasts_a_torn_line() {
     humantime::parse_rfc3339(entry["time"].as_str().unwrap()).unwrap();
     fixture["time"] = entry["time"].clone();
     assert_eq!(entry, fixture);
+}
+
+/// Oldest first, as "action old new".
+fn audited(folder: &Folder) -> Vec<String> {
+    let records = newest_audit_records(&folder.directory(), usize::MAX).unwrap();
+    let text = |it: Value| {
+        format!(
+            "{} {} {}",
+            it["action"].as_str().unwrap(),
+            it["old"],
+            it["new"]
+        )
+    };
+    let records = records
+        .iter()
+        .rev()
+        .map(|it| serde_json::to_value(it).unwrap());
+    records.map(text).collect()
+}
+
+#[test]
+fn an_audit_entry_that_is_cut_at_any_byte_harms_no_other() {
+    let folder = Folder::in_use();
+    let entry = AUDIT_1.replace("save calibration", "factory defaults");
+    for (at, cut) in cuts(entry.as_bytes()) {
+        let is_whole = cut.trim_ascii_end() == entry.trim_end().as_bytes();
+        folder.write("audit.jsonl", [AUDIT_1.as_bytes(), &cut].concat());
+        audit_a_save(&folder);
+        let mut expected = vec!["save calibration 16 17"; 2];
+        if is_whole {
+            expected.insert(1, "factory defaults 16 17");
+        }
+        assert_eq!(audited(&folder), expected, "cut at {at}");
+    }
+}
+
+#[test]
+fn a_save_that_a_cut_kept_out_of_the_audit_log_is_entered_once() {
+    let folder = Folder::in_use();
+    folder.write("audit.jsonl", AUDIT_1);
+    folder.open().unwrap().0.save(&lost(CODE + 1)).unwrap();
+    for _ in 0..2 {
+        folder.start().unwrap();
+    }
+    let expected = ["save calibration 16 17", "found at start 17 18"];
+    assert_eq!(audited(&folder), expected);
+}
+
+#[test]
+fn the_newest_audit_entries_wait_for_the_disk() {
+    let folder = Folder::in_use();
+    let mut log = AuditLog::new(&folder.directory());
+    let entry = |code| Entry::access_code(Origin::Local, "save", code, code + 1);
+    fs::remove_file(folder.path("audit.jsonl")).unwrap();
+    fs::create_dir(folder.path("audit.jsonl")).unwrap();
+    log.add((0..1005).map(entry));
+    fs::remove_dir(folder.path("audit.jsonl")).unwrap();
+    log.add([entry(1005)]);
+    let expected = (5..=1005).map(|code| format!("save {code} {}", code + 1));
+    assert!(audited(&folder).into_iter().eq(expected));
 }
 
 #[test]

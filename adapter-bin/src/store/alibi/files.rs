@@ -5,13 +5,14 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::record::RECORD_BYTES;
+use crate::store::disk;
 
 /// Raise it when older releases could not read what this one writes, and keep a fixture.
 const FORMAT: u32 = 1;
 /// 640 KiB. Room is given back a file at a time.
 pub(super) const FILE_RECORDS: u64 = 16_384;
-/// An empty file whose name ends in the number of the next record. It outlasts the loss of the
-/// newest records, whose ids would otherwise be given out again.
+/// The [marker](disk::move_marker) of the next record's number. It outlasts the loss of the newest
+/// records, whose ids would otherwise be given out again.
 const MARKER_PREFIX: &str = "next-";
 const NUMBER_DIGITS: usize = 12;
 
@@ -68,7 +69,10 @@ impl Files {
     pub(super) fn next_number(&self, listing: &Listing) -> io::Result<u64> {
         let mut next = 0;
         if let Some(&first) = listing.firsts.iter().max() {
-            let bytes = fs::metadata(self.place(first).0)?.len();
+            let (path, _) = self.place(first);
+            // A node that was killed may have left a record that shows, but that a cut would lose.
+            let _ = disk::sync(&path);
+            let bytes = fs::metadata(path)?.len();
             next = first + bytes.div_ceil(RECORD_BYTES as u64).min(FILE_RECORDS);
         }
         Ok(next.max(listing.marker.unwrap_or(0)))

@@ -6,11 +6,11 @@ use std::thread::{self, JoinHandle, Thread};
 use std::time::SystemTime;
 
 use instruments::{Alibi, AlibiError, AlibiLink, AlibiRequest, AlibiResult, AlibiTask};
-use tracing::error;
 
 use super::writer::Writer;
 use super::{AlibiMemory, Entry};
 use crate::scale::Queue;
+use crate::store::Trouble;
 use crate::threads::spawn;
 
 /// With this many waiting for the disk, further ones are refused.
@@ -53,7 +53,7 @@ impl AlibiThread {
         let keeper = Keeper {
             inbox: Arc::clone(&inbox),
             writer: Writer::new(Arc::clone(&memory)),
-            logged: String::new(),
+            trouble: Trouble::default(),
         };
         let thread = spawn("alibi", move || keeper.run())?;
         let keeper = thread.thread().clone();
@@ -85,8 +85,7 @@ impl Drop for AlibiThread {
 struct Keeper {
     inbox: Arc<Inbox>,
     writer: Writer,
-    /// The trouble of the last request, so that a PLC which repeats it cannot flood the log.
-    logged: String,
+    trouble: Trouble,
 }
 
 impl Keeper {
@@ -113,21 +112,16 @@ impl Keeper {
             AlibiTask::LookUp(id) => self.writer.memory.look_up(id),
         };
         let (refusal, trouble) = match outcome {
-            Ok(Some(Entry::Sound(record))) => {
-                self.logged.clear();
-                return Ok(record);
-            }
+            Ok(Some(Entry::Sound(record))) => return Ok(record),
             Ok(None) => return Err(AlibiError::NotFound),
             Ok(Some(Entry::Damaged { id })) => {
                 (AlibiError::Damaged, format!("record {id} is damaged"))
             }
             Err(cause) => (AlibiError::Disk, cause.to_string()),
         };
-        if trouble != self.logged {
-            let path = self.writer.memory.files.path().display();
-            error!("the alibi memory in {path}: {trouble}");
-            self.logged = trouble;
-        }
+        let path = self.writer.memory.files.path().display();
+        let message = format!("the alibi memory in {path}: {trouble}");
+        self.trouble.report(message);
         Err(refusal)
     }
 }

@@ -14,6 +14,7 @@ use weigh_engine::{
 
 use super::writer::Writer;
 use super::*;
+use crate::store::tests::{cuts, quick_folder};
 
 const FIXTURE: &[u8] = include_bytes!("../../../tests/fixtures/alibi-1/000000000000.v1");
 const DAT: AlibiSize = AlibiSize::DAT_700;
@@ -23,7 +24,7 @@ struct Folder(TempDir, AlibiSize);
 
 impl Folder {
     fn new(size: AlibiSize) -> Self {
-        Self(TempDir::new().unwrap(), size)
+        Self(quick_folder(), size)
     }
 
     fn files(&self) -> Files {
@@ -125,16 +126,16 @@ fn a_later_format_is_refused() {
 fn a_cut_at_any_byte_loses_no_earlier_record_and_returns_no_part_of_one() {
     let folder = Folder::new(DAT);
     let weights = [12_500, 40, 7];
-    for length in 0..=FIXTURE.len() {
-        folder.hold(&FIXTURE[..length]);
-        let (whole, begun) = (length / RECORD_BYTES, length.div_ceil(RECORD_BYTES));
+    for (at, cut) in cuts(FIXTURE) {
+        folder.hold(&cut);
+        let (whole, begun) = (at / RECORD_BYTES, cut.len().div_ceil(RECORD_BYTES));
         assert_eq!(add(&mut folder.start()).unwrap() as usize, begun);
         let mut expected: Vec<_> = weights[..whole].iter().copied().map(Ok).collect();
         expected.resize(begun, Err(AlibiError::Damaged));
         expected.extend([Ok(begun.try_into().unwrap()), Err(AlibiError::NotFound)]);
         let memory = folder.open();
         for (id, expected) in (0..).zip(expected) {
-            assert_eq!(gross(&memory, id), expected, "cut at {length}");
+            assert_eq!(gross(&memory, id), expected, "cut at {at}");
         }
     }
 }

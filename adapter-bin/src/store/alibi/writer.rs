@@ -1,6 +1,6 @@
 //! Adds records to the memory.
 
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -14,6 +14,7 @@ use weigh_engine::Weighing;
 use super::files::FILE_RECORDS;
 use super::record::Stored;
 use super::{AlibiMemory, Entry};
+use crate::store::disk;
 
 pub(super) struct Writer {
     pub(super) memory: Arc<AlibiMemory>,
@@ -56,8 +57,7 @@ impl Writer {
         }
         // Opened each time, so that nothing is acknowledged into a file that has been removed.
         let file = OpenOptions::new().write(true).open(path)?;
-        file.write_all_at(&bytes, offset)?;
-        file.sync_data()?;
+        disk::extend(&file, |_| file.write_all_at(&bytes, offset))?;
         self.is_prepared = true;
         self.memory.next.store(number + 1, Ordering::Release);
         self.mark(number + 1);
@@ -73,10 +73,8 @@ impl Writer {
         }
         let (listing, oldest) = (files.list()?, self.memory.held().start);
         self.marker = listing.marker;
-        OpenOptions::new().append(true).create(true).open(path)?;
-        for directory in [files.path(), &files.path().join("..")] {
-            File::open(directory)?.sync_all()?;
-        }
+        disk::open_or_create(path)?;
+        disk::sync_name(files.path())?;
         for first in listing.firsts {
             if first + FILE_RECORDS <= oldest {
                 // One that stays only takes up room, until the next try.
@@ -90,9 +88,8 @@ impl Writer {
     /// failure here must not fail the record.
     fn mark(&mut self, next: u64) {
         let files = &self.memory.files;
-        let new = files.marker(next);
-        let rename = |old| fs::rename(files.marker(old), &new).is_ok();
-        if self.marker.is_some_and(rename) || File::create(&new).is_ok() {
+        let old = self.marker.map(|old| files.marker(old));
+        if disk::move_marker(old.as_deref(), &files.marker(next)).is_ok() {
             self.marker = Some(next);
         }
     }
