@@ -41,7 +41,7 @@ require_system() {
     require_compiler
     require_tools chromium:chromium ip:iproute2 mbpoll:mbpoll mount:mount \
         faketime:faketime nft:nftables nmap:nmap python3:python3 setpriv:util-linux \
-        systemd-analyze:systemd tshark:tshark unshare:util-linux
+        strace:strace systemd-analyze:systemd tshark:tshark unshare:util-linux
     python3 -c 'import sys; sys.exit(sys.version_info < (3, 10))' ||
         fail "the tests need Python 3.10 or later"
     python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv

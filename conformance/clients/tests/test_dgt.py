@@ -5,10 +5,13 @@ import struct
 from contextlib import closing
 
 import pytest
+from pymodbus import ModbusException
 
+from harness import storing
 from harness.cyclic import Scanner
 from harness.modbus import Modbus
 from harness.network import NODE_IP
+from harness.strace import traced
 from harness.waiting import wait_for
 
 AREA_SIZE = 32
@@ -199,6 +202,28 @@ def test_separate_scales_are_backed_up_and_restored(node, plc):
     wait_for(lambda: struct.unpack(">4H8x4I", plc.read()), lambda now: now == settled)
     assert [plc.command(45), plc.command(54, 0b100)] == [0, 0]
     assert plc.page(2001) == struct.pack(">4I", 0, 2000, 0, 0)
+
+
+def test_a_dgt_restore_that_is_killed_between_two_scales_does_not_look_done(node, clients):
+    plc, pages = ModbusMaster(clients), []
+    for page in range(64):
+        assert plc.command(26, page) == 0
+        pages.append(plc.read()[16:])
+    assert [plc.command(27, page, data=pages[page]) for page in range(63)] == [0] * 63
+
+    third = f"--trace-path={node.state_dir}/scale-3/scale.new"
+    with traced(node, "--inject=fsync:signal=KILL", third):
+        with pytest.raises((ModbusException, ConnectionError)):
+            plc.command(27, 63, data=pages[63])
+        wait_for(lambda: not node.is_running())
+    node.restart()
+
+    plc = ModbusMaster(clients)
+    assert plc.word(10) == 0
+    assert plc.command(27, 63, data=pages[63]) == 2
+    logs = [storing.audit(node, f"audit?scale={scale}") for scale in (1, 2, 3, 4)]
+    assert [("restore backup", "TAC", 0, 1) in log for log in logs] == [True, True, False, False]
+    assert [plc.command(27, page, data=data) for page, data in enumerate(pages)] == [0] * 64
 
 
 def test_little_endian_areas_and_their_fields(node, plc):
