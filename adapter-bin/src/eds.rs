@@ -19,7 +19,7 @@ pub(crate) fn run(flags: EdsFlags) -> anyhow::Result<()> {
     let profile = config.profile.0;
     let identity = config.identity.apply(profile.identity(ANY_SERIAL));
     let identity = identity.map_err(|error| config.locate(error))?;
-    let eds = profile.sized_eds(&identity, &config.enip.limits(), config.enip.areas());
+    let eds = profile.eds(&identity, &config.enip.limits(), config.enip.areas());
     match io::stdout().write_all(eds.as_bytes()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write the EDS"),

@@ -161,7 +161,7 @@ impl fmt::Debug for AlibiRequest {
 }
 
 /// A node's alibi memory, from [`ScaleLink::alibi`](crate::ScaleLink::alibi). Requests are served
-/// in order. Those with a listener neither wait nor allocate.
+/// in order. One with a listener neither waits nor allocates.
 #[derive(Clone)]
 pub struct Alibi(Arc<dyn AlibiLink>);
 
@@ -199,11 +199,6 @@ impl Alibi {
             }
             Err(unfit) => listener.finished(Err(unfit.into())),
         }
-    }
-
-    /// [`look_up`](Self::look_up) for a caller that cannot wait.
-    pub fn look_up_for(&self, listener: Arc<dyn AlibiListener>, id: u32) {
-        self.submit(AlibiTask::LookUp(id), Reply::Listener(listener));
     }
 
     async fn ask(&self, task: AlibiTask) -> AlibiResult {

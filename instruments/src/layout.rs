@@ -30,15 +30,14 @@ pub struct AreaSize(u16);
 
 impl AreaSize {
     /// 128 bytes, which is the factory size.
-    pub const LARGEST: Self = Self(128);
+    pub(crate) const LARGEST: Self = Self(128);
 
     /// An area of 32, 64, 96 or 128 bytes.
     pub fn new(bytes: u16) -> Option<Self> {
         matches!(bytes, 32 | 64 | 96 | 128).then_some(Self(bytes))
     }
 
-    /// Its bytes.
-    pub const fn bytes(self) -> u16 {
+    pub(crate) const fn bytes(self) -> u16 {
         self.0
     }
 }
@@ -94,7 +93,7 @@ pub struct Field {
     /// Its values and their names, if it is a code.
     pub choices: &'static [(u8, &'static str)],
     /// Whether its most significant byte comes first, unlike in CIP.
-    pub is_big_endian: bool,
+    pub(crate) is_big_endian: bool,
 }
 
 impl Field {

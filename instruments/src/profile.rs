@@ -5,20 +5,17 @@ use std::sync::Arc;
 
 use enip::Limits;
 use enip::cip::Identity;
-use weigh_engine::{FilterTable, SampleRate, Snapshot};
+use weigh_engine::{FilterTable, SampleRate, ScaleConfig, Snapshot};
 
 use crate::alibi::AlibiSize;
-use crate::dad143;
-use crate::das72;
-use crate::dat700;
-use crate::dgt;
+use crate::dat700::{DataLogger, Weigher};
 use crate::dictionary::Dictionary;
 use crate::eds::Eds;
 use crate::instrument::{Instrument, Options};
 use crate::layout::{AreaSizes, Field, Layout};
-use crate::ldu179;
 use crate::link::ScaleLink;
-use crate::service::{Host, Session};
+use crate::service::{Host, MakeSession, Session};
+use crate::{dad143, das72, dat700, dgt, ldu179};
 
 /// All that makes up a profile. Each has one, in its own folder.
 pub(crate) struct Description {
@@ -30,11 +27,23 @@ pub(crate) struct Description {
     /// The rate of the instrument's converter, in samples a second.
     pub(crate) sample_hz: f64,
     pub(crate) filters: FilterTable,
+    /// At the factory sizes.
     pub(crate) layout: &'static Layout,
+    pub(crate) has_areas: bool,
+    /// For images whose fields depend on the page that the input image shows.
+    pub(crate) present_fields: Option<FieldsOf>,
+    pub(crate) modbus_weights: &'static str,
     pub(crate) dictionary: &'static Dictionary,
     pub(crate) instrument: fn(Arc<dyn ScaleLink>, &Options) -> Instrument,
-    pub(crate) session: fn(Host, &Snapshot) -> Box<dyn Session>,
+    pub(crate) session: Option<MakeSession>,
+    pub(crate) weigher: Option<Weigher>,
+    pub(crate) data_logger: Option<DataLogger>,
+    /// Writes the Markdown tables of its reference page.
+    #[cfg_attr(not(test), expect(dead_code, reason = "a test generates the page"))]
+    pub(crate) reference: fn(&Dictionary, &mut dyn fmt::Write) -> fmt::Result,
 }
+
+type FieldsOf = fn(input: &[u8]) -> [Vec<Field>; 2];
 
 /// An instrument.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +75,7 @@ impl Profile {
         Self::Dgt,
     ];
 
-    fn description(self) -> &'static Description {
+    pub(crate) fn description(self) -> &'static Description {
         match self {
             Self::Dad143 => &dad143::DESCRIPTION,
             Self::Das72 => &das72::DESCRIPTION,
@@ -107,46 +116,20 @@ impl Profile {
         SampleRate::from_hz(self.description().sample_hz).unwrap_or_default()
     }
 
-    /// What its filter levels stand for, at any rate.
-    pub fn filters(self) -> FilterTable {
-        self.description().filters
-    }
-
-    /// Its process images at their factory sizes, field by field.
-    pub fn layout(self) -> &'static Layout {
-        self.description().layout
-    }
-
-    /// Where its Modbus map has the weights, by wire address, as a clause.
-    pub fn modbus_weights(self) -> &'static str {
-        match self {
-            Self::Dat700 => "register 0 is the status, and 1 and 3 are gross and net as DINT",
-            Self::Dat700Dat11 => "register 0 is the status, and 2 and 4 are gross and net as DINT",
-            Self::Dgt => {
-                "input registers 0 and 2 are gross and net as UDINT, with their signs in 4"
-            }
-            _ => "registers 0, 2 and 4 are gross, net and tare as REAL",
-        }
-    }
-
-    /// Its weighing command, if it has one.
-    pub fn weigher(self) -> Option<dat700::Weigher> {
-        matches!(self, Self::Dat700 | Self::Dat700Dat11).then(dat700::Weigher::default)
-    }
-
-    /// Its data logger, if it has one.
-    pub fn data_logger(self) -> Option<dat700::DataLogger> {
-        matches!(self, Self::Dat700 | Self::Dat700Dat11).then_some(dat700::DataLogger)
+    /// Gives a scale what the instrument decides: its filters and its factory settings.
+    pub fn configure(self, config: &mut ScaleConfig) {
+        config.filters = self.description().filters;
+        config.factory = self.dictionary().factory_settings();
     }
 
     /// Whether the user chooses the sizes of its images.
     pub fn has_areas(self) -> bool {
-        matches!(self, Self::Dat700 | Self::Dat700Dat11)
+        self.description().has_areas
     }
 
-    /// Its process images at these sizes, if it has areas.
-    pub fn sized_layout(self, areas: AreaSizes) -> Layout {
-        let mut layout = *self.layout();
+    /// Its process images, field by field; at these sizes if it [has areas](Self::has_areas).
+    pub fn layout(self, areas: AreaSizes) -> Layout {
+        let mut layout = *self.description().layout;
         if self.has_areas() {
             layout.input = layout.input.cut_to(areas.input);
             layout.output = layout.output.cut_to(areas.output);
@@ -156,39 +139,30 @@ impl Profile {
 
     /// The fields of its input and its output image now, if they depend on what `input` shows.
     pub fn present_fields(self, input: &[u8]) -> Option<[Vec<Field>; 2]> {
-        (self == Self::Dgt).then(|| dgt::fields_of(input))
+        Some(self.description().present_fields?(input))
     }
 
-    /// Whether it has a serial protocol, and so a service port.
-    pub fn has_service_port(self) -> bool {
-        self != Self::Dgt
+    /// Where its Modbus map has the weights, by wire address, as a clause.
+    pub fn modbus_weights(self) -> &'static str {
+        self.description().modbus_weights
     }
 
-    /// Writes the Markdown tables of its reference page.
-    ///
-    /// # Errors
-    /// That of `page`.
-    pub fn write_reference(self, page: &mut impl fmt::Write) -> fmt::Result {
-        match self {
-            Self::Dat700 | Self::Dat700Dat11 => dat700::write_reference(page),
-            Self::Dgt => {
-                dgt::write_reference(page).and_then(|()| self.dictionary().write_reference(page))
-            }
-            _ => self.dictionary().write_reference(page),
-        }
+    /// Its weighing command, if it has one.
+    pub fn weigher(self) -> Option<Weigher> {
+        self.description().weigher
     }
 
-    /// [`sized_eds`](Self::sized_eds) at the factory sizes.
-    pub fn eds(self, identity: &Identity, limits: &Limits) -> String {
-        self.sized_eds(identity, limits, AreaSizes::default())
+    /// Its data logger, if it has one.
+    pub fn data_logger(self) -> Option<DataLogger> {
+        self.description().data_logger
     }
 
     /// The electronic data sheet of a node with this identity, these limits and these areas. It is
     /// ASCII, and depends on nothing else.
-    pub fn sized_eds(self, identity: &Identity, limits: &Limits, areas: AreaSizes) -> String {
+    pub fn eds(self, identity: &Identity, limits: &Limits, areas: AreaSizes) -> String {
         let eds = Eds {
             profile: self.name(),
-            layout: &self.sized_layout(areas),
+            layout: &self.layout(areas),
             dictionary: self.dictionary(),
             identity,
             limits,
@@ -196,9 +170,14 @@ impl Profile {
         eds.text()
     }
 
-    /// A new conversation in its serial protocol.
-    pub fn service_session(self, host: Host, scale: &Snapshot) -> Box<dyn Session> {
-        (self.description().session)(host, scale)
+    /// Whether it has a serial protocol, and so a service port.
+    pub fn has_service_port(self) -> bool {
+        self.description().session.is_some()
+    }
+
+    /// A new conversation in its serial protocol, if it has one.
+    pub fn service_session(self, host: Host, scale: &Snapshot) -> Option<Box<dyn Session>> {
+        Some(self.description().session?(host, scale))
     }
 
     /// Its parameters.

@@ -59,7 +59,7 @@ impl fmt::Display for Banner<'_> {
             "In the PLC, import the output of `scalenode eds`, or add a generic EtherNet/IP \
              module with data format SINT:"
         )?;
-        let layout = self.config.profile.0.sized_layout(self.config.enip.areas());
+        let layout = self.config.profile.0.layout(self.config.enip.areas());
         let (input, output) = (layout.input.assembly, layout.output.assembly);
         for (label, instance, size) in [
             ("Input", input.instance, input.size),

@@ -48,7 +48,7 @@ pub(super) async fn start(
     let eds = config
         .profile
         .0
-        .sized_eds(identity, &config.enip.limits(), config.enip.areas());
+        .eds(identity, &config.enip.limits(), config.enip.areas());
     router.register(FileObject::eds(eds, EDS_REVISION))?;
     let addresses = ServerConfig::new(config.network.bind, config.enip.port, config.enip.io_port);
     let (timing, scale) = (config.realtime, Arc::clone(scale));

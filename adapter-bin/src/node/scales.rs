@@ -30,8 +30,7 @@ impl NodeScales {
         let profile = config.profile.0;
         let mut scale_config = config.scale()?;
         scale_config.rate = source.rate();
-        scale_config.factory = profile.dictionary().factory_settings();
-        scale_config.filters = profile.filters();
+        profile.configure(&mut scale_config);
         let open = |directory: &Arc<Directory>, config| -> anyhow::Result<_> {
             let factory = &scale_config.factory;
             let (store, memory) = ScaleStore::open(Arc::clone(directory), profile, factory)?;

@@ -65,8 +65,7 @@ pub(super) fn scale_with(
 ) -> anyhow::Result<Scale> {
     let mut config = ScaleConfig::default();
     config.rate = rate;
-    config.factory = profile.dictionary().factory_settings();
-    config.filters = profile.filters();
+    profile.configure(&mut config);
     configure(&config, settings).map_err(|refusal| {
         // A batch is judged whole. To blame is the setting that brings this refusal about.
         let mut rest = settings;

@@ -6,6 +6,7 @@ mod serial;
 mod tcp;
 
 use std::fmt;
+use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -91,11 +92,12 @@ impl fmt::Display for ServicePort {
 }
 
 impl Node {
-    fn session(&self, may_write: bool, is_serial: bool) -> Box<dyn Session> {
+    fn session(&self, may_write: bool, is_serial: bool) -> io::Result<Box<dyn Session>> {
         let mut host = Host::new(self.identity.clone(), self.network.clone(), self.address());
         host.may_write = may_write;
         host.is_serial = is_serial;
-        self.profile.service_session(host, &self.scale.snapshot())
+        let session = self.profile.service_session(host, &self.scale.snapshot());
+        session.ok_or_else(|| io::Error::other("the profile has no serial protocol"))
     }
 
     /// Where a PLC finds the node: the address that it is bound to, or else the host's first.

@@ -21,7 +21,7 @@ const RETRY_PERIOD: Duration = Duration::from_millis(500);
 type Opened = io::Result<(Line, Box<dyn Session>)>;
 
 pub(super) fn open(path: &Path, node: &Node) -> Opened {
-    let session = node.session(true, true);
+    let session = node.session(true, true)?;
     let (baud, framing) = (session.baud(), session.framing());
     let mut port = SerialPort::open(path, baud)?;
     configure(&mut port, baud, framing)?;

@@ -80,6 +80,6 @@ async fn attend(stream: TcpStream, peer: IpAddr, may_write: bool, node: &Node) -
     socket.set_send_buffer_size(SEND_BUFFER_BYTES)?;
     socket.set_tcp_keepalive(&KEEPALIVE)?;
     socket.set_tcp_user_timeout(Some(DELIVERY_TIME))?;
-    let session = node.session(may_write, false);
+    let session = node.session(may_write, false)?;
     converse(Line::Tcp(stream), session, Origin::Network(peer), node).await
 }

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use instruments::Profile;
+use instruments::{AreaSizes, Profile};
 use serde_json::json;
 
 use super::discover::merge;
@@ -37,8 +37,14 @@ fn sample(weights: [f32; 2], qualifier: u16, types: [u8; 2]) -> Sample {
         &types,
     ]
     .concat();
-    assert!(Sample::decode(&DAD.layout().input, data.split_last().unwrap().1).is_none());
-    Sample::decode(&DAD.layout().input, &data).unwrap()
+    assert!(
+        Sample::decode(
+            &DAD.layout(AreaSizes::default()).input,
+            data.split_last().unwrap().1
+        )
+        .is_none()
+    );
+    Sample::decode(&DAD.layout(AreaSizes::default()).input, &data).unwrap()
 }
 
 #[test]

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use enip::scanner::{Error, ForwardOpen, IoConnection, PathBuilder, Session};
-use instruments::Layout;
+use instruments::{AreaSizes, Layout};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
@@ -55,7 +55,7 @@ pub(crate) struct Flags {
 
 pub(super) fn run(flags: &Flags) -> Outcome {
     let mut device = Device::connect(&flags.target)?;
-    let layout = device.profile.layout();
+    let layout = &device.profile.layout(AreaSizes::default());
     if Sample::decode(&layout.input, &vec![0; layout.input.assembly.size.into()]).is_none() {
         let name = device.profile.name();
         return Err(

@@ -15,10 +15,7 @@ use super::parameters::type_name;
 
 pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
     let enip = api.connections.diagnostics();
-    let (layout, images) = (
-        api.profile.sized_layout(api.areas),
-        &**api.connections.image(),
-    );
+    let (layout, images) = (api.profile.layout(api.areas), &**api.connections.image());
     let (input, output) = (read(images, layout.input), read(images, layout.output));
     let fixed = || [layout.input, layout.output].map(|image| image.fields.to_vec());
     let [input_fields, output_fields] = api.profile.present_fields(&input).unwrap_or_else(fixed);

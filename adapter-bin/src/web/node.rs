@@ -26,7 +26,7 @@ pub(crate) struct Listeners {
 
 pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
     let (identity, limits) = (api.connections.identity(), api.connections.limits());
-    let layout = api.profile.sized_layout(api.areas);
+    let layout = api.profile.layout(api.areas);
     let assembly =
         |image: Image| json!({"instance": image.assembly.instance, "size": image.assembly.size});
     Json(json!({
@@ -60,7 +60,7 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
 }
 
 pub(super) async fn eds(State(api): State<Arc<Api>>) -> Response {
-    let eds = api.profile.sized_eds(
+    let eds = api.profile.eds(
         api.connections.identity(),
         &api.connections.limits(),
         api.areas,

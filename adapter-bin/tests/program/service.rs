@@ -1,6 +1,6 @@
 //! The service port over TCP and over a pseudo-terminal.
 
-#[path = "../../../instruments/tests/dad143/service/script.rs"]
+#[path = "../../../instruments/tests/profiles/rig/script.rs"]
 mod script;
 
 use std::fs::{self, File};
@@ -22,8 +22,9 @@ use tempfile::TempDir;
 use crate::node::{self, Node};
 
 const WATCHDOG_MS: u16 = 60_000;
+const DAD143_MANUAL: &str = include_str!("../../../instruments/tests/profiles/dad143/manual.txt");
 const DAS72: &str = "profile = 'das72'";
-const DAS72_MANUAL: &str = include_str!("../../../instruments/tests/das72/manual.txt");
+const DAS72_MANUAL: &str = include_str!("../../../instruments/tests/profiles/das72/manual.txt");
 
 struct Bench {
     node: Node,
@@ -135,22 +136,22 @@ impl Device for Terminal<'_> {
 
 #[test]
 fn the_manual_over_tcp() {
-    script::play(&mut Bench::new("").connect());
+    script::play(&mut Bench::new("").connect(), DAD143_MANUAL);
 }
 
 #[test]
 fn the_manual_over_a_serial_line() {
-    script::play(&mut Bench::new("").plug_in());
+    script::play(&mut Bench::new("").plug_in(), DAD143_MANUAL);
 }
 
 #[test]
 fn the_das72_manual_over_tcp() {
-    script::play_text(&mut Bench::new(DAS72).connect(), DAS72_MANUAL);
+    script::play(&mut Bench::new(DAS72).connect(), DAS72_MANUAL);
 }
 
 #[test]
 fn the_das72_manual_over_a_serial_line() {
-    script::play_text(&mut Bench::new(DAS72).plug_in(), DAS72_MANUAL);
+    script::play(&mut Bench::new(DAS72).plug_in(), DAS72_MANUAL);
 }
 
 #[test]
@@ -247,16 +248,16 @@ fn the_allow_lists_apply() {
 }
 
 const LDU179: &str = "profile = 'ldu179'";
-const LDU179_MANUAL: &str = include_str!("../../../instruments/tests/ldu179/manual.txt");
+const LDU179_MANUAL: &str = include_str!("../../../instruments/tests/profiles/ldu179/manual.txt");
 
 #[test]
 fn the_ldu179_manual_over_tcp() {
-    script::play_text(&mut Bench::new(LDU179).connect(), LDU179_MANUAL);
+    script::play(&mut Bench::new(LDU179).connect(), LDU179_MANUAL);
 }
 
 #[test]
 fn the_ldu179_manual_over_a_serial_line() {
-    script::play_text(&mut Bench::new(LDU179).plug_in(), LDU179_MANUAL);
+    script::play(&mut Bench::new(LDU179).plug_in(), LDU179_MANUAL);
 }
 
 #[test]

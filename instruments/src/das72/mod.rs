@@ -8,8 +8,9 @@ use enip::cip::{Identity, Revision};
 use weigh_engine::{Counts, FilterTable};
 
 use crate::family::layout::{input_fields, layout};
-use crate::family::{Model, lines};
+use crate::family::{MODBUS_WEIGHTS, Model, lines};
 use crate::profile::Description;
+use crate::reference::write_dictionary;
 use crate::service::ascii::AsciiSession;
 use table::DICTIONARY;
 
@@ -30,7 +31,13 @@ pub(crate) static DESCRIPTION: Description = Description {
     layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),
-    session: |host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale)),
+    session: Some(|host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale))),
+    has_areas: false,
+    present_fields: None,
+    modbus_weights: MODBUS_WEIGHTS,
+    weigher: None,
+    data_logger: None,
+    reference: write_dictionary,
 };
 
 static MODEL: Model = Model {

@@ -20,7 +20,6 @@ use enip::cip::{Identity, Revision};
 use areas::Areas;
 use maps::Map;
 use port::Port;
-pub(crate) use reference::write as write_reference;
 use registers::Registers;
 pub use serial::{DataLogger, LOG_LINE_BYTES, LogLine, Weigher};
 
@@ -43,7 +42,13 @@ const COMMON: Description = Description {
     layout: &layout::DAT1400_LAYOUT,
     dictionary: &table::DICTIONARY,
     instrument: |scale, options| instrument(&maps::DAT1400, scale, options),
-    session: serial::session,
+    session: Some(serial::session),
+    has_areas: true,
+    present_fields: None,
+    modbus_weights: "register 0 is the status, and 1 and 3 are gross and net as DINT",
+    weigher: Some(Weigher::NEW),
+    data_logger: Some(DataLogger),
+    reference: reference::write,
 };
 
 pub(crate) static DAT1400: Description = COMMON;
@@ -53,6 +58,7 @@ pub(crate) static DAT11: Description = Description {
     identity: |serial| identity(711, "DAT 700 (DAT11)", serial),
     layout: &layout::DAT11_LAYOUT,
     instrument: |scale, options| instrument(&maps::DAT11, scale, options),
+    modbus_weights: "register 0 is the status, and 2 and 4 are gross and net as DINT",
     ..COMMON
 };
 

@@ -5,12 +5,11 @@ use std::fmt::{self, Write};
 use super::item::Item;
 use super::maps::{Block, DAT11, DAT1400, Map, addressed};
 use super::status::Flag;
-use super::table::DICTIONARY;
-use crate::dictionary::Access;
+use crate::dictionary::{Access, Dictionary};
 
-pub(crate) fn write(page: &mut dyn Write) -> fmt::Result {
+pub(super) fn write(dictionary: &Dictionary, page: &mut dyn Write) -> fmt::Result {
     writeln!(page, "\n## Parameters")?;
-    for row in DICTIONARY.rows {
+    for row in dictionary.rows {
         writeln!(page, "\n### {}\n", row.title)?;
         writeln!(
             page,

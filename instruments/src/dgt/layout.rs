@@ -192,7 +192,7 @@ pub(super) fn data_of(page: u16) -> Vec<Field> {
 }
 
 /// The fields of the input and the output area, in the page and byte order that `input` shows.
-pub(crate) fn fields_of(input: &[u8]) -> [Vec<Field>; 2] {
+pub(super) fn fields_of(input: &[u8]) -> [Vec<Field>; 2] {
     let is_big = !INPUT_STATUS.is_set(input, input_status::LITTLE_ENDIAN);
     let order = if is_big { Order::Big } else { Order::Little };
     let page = Reader::new(input.get(PAGE.offset.into()..).unwrap_or_default(), order).word();

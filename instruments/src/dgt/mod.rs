@@ -18,19 +18,15 @@ mod wire;
 use std::sync::Arc;
 
 use enip::cip::{Identity, Revision};
-use weigh_engine::{FilterTable, Snapshot, Time};
+use weigh_engine::{FilterTable, Snapshot};
 
 use areas::{Images, Registers};
-pub(crate) use layout::fields_of;
 use mailbox::Mailbox;
-pub(crate) use reference::write_reference;
 
 use crate::alibi::AlibiSize;
 use crate::instrument::{Instrument, Options};
 use crate::link::{ScaleLink, all_scales};
 use crate::profile::Description;
-use crate::service::{Action, Session};
-use crate::status::StatusCode;
 
 /// The manual gives no identity but the least firmware version, 08.03.
 const NO_VENDOR: u16 = 0xFFFF;
@@ -47,7 +43,13 @@ pub(crate) static DESCRIPTION: Description = Description {
     layout: &layout::LAYOUT,
     dictionary: &table::DICTIONARY,
     instrument,
-    session: |_, _| Box::new(HangUp),
+    session: None,
+    has_areas: false,
+    present_fields: Some(layout::fields_of),
+    modbus_weights: "input registers 0 and 2 are gross and net as UDINT, with their signs in 4",
+    weigher: None,
+    data_logger: None,
+    reference: reference::write,
 };
 
 #[expect(clippy::needless_pass_by_value, reason = "every profile has this type")]
@@ -84,35 +86,5 @@ impl Scales {
     fn in_use(&self, first: &Snapshot) -> &[Arc<dyn ScaleLink>] {
         let count = table::scale_count(&first.settings);
         self.all.get(..count).unwrap_or(&self.all)
-    }
-}
-
-/// There is no serial protocol, so a conversation ends with its first byte.
-struct HangUp;
-
-impl Session for HangUp {
-    fn receive(
-        &mut self,
-        input: &mut &[u8],
-        _: &Snapshot,
-        _: Time,
-        _: &mut Vec<u8>,
-    ) -> Option<Action> {
-        *input = &[];
-        Some(Action::Close)
-    }
-
-    fn finish(&mut self, _: Result<(), StatusCode>, _: &Snapshot, _: &mut Vec<u8>) {}
-
-    fn is_streaming(&self) -> bool {
-        false
-    }
-
-    fn output(&mut self, _: &Snapshot, _: &mut Vec<u8>) {}
-
-    fn poll(&mut self, _: &Snapshot, _: Time) {}
-
-    fn baud(&self) -> u32 {
-        0
     }
 }

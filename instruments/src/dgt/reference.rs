@@ -7,9 +7,11 @@ use weigh_engine::settings::FilterKind;
 use super::layout::{LAYOUT, data_of, scale_statuses};
 use super::table::filters::FILTERS;
 use super::{codes, pages};
+use crate::dictionary::Dictionary;
 use crate::layout::Field;
+use crate::reference::write_dictionary;
 
-pub(crate) fn write_reference(out: &mut impl Write) -> fmt::Result {
+pub(super) fn write(dictionary: &Dictionary, out: &mut dyn Write) -> fmt::Result {
     write_fields(out, "Input area", LAYOUT.input.fields)?;
     write_fields(out, "Bytes 0 to 7 of pages 2000 to 2003", &scale_statuses())?;
     write_fields(out, "Output area", LAYOUT.output.fields)?;
@@ -27,10 +29,11 @@ pub(crate) fn write_reference(out: &mut impl Write) -> fmt::Result {
     for page in live.chain(pages::CONFIGURATION.iter().map(|page| page.number)) {
         write_fields(out, &format!("Page {page}"), &data_of(page))?;
     }
-    write_filters(out)
+    write_filters(out)?;
+    write_dictionary(dictionary, out)
 }
 
-fn write_filters(out: &mut impl Write) -> fmt::Result {
+fn write_filters(out: &mut dyn Write) -> fmt::Result {
     writeln!(out, "\n## Filters\n\n| FI | Name | Here |\n|---|---|---|")?;
     let hz = |millihertz| f64::from(millihertz) / 1000.0;
     for (index, (name, filter)) in FILTERS.into_iter().enumerate() {
@@ -51,7 +54,7 @@ fn write_filters(out: &mut impl Write) -> fmt::Result {
     Ok(())
 }
 
-fn write_fields(out: &mut impl Write, title: &str, fields: &[Field]) -> fmt::Result {
+fn write_fields(out: &mut dyn Write, title: &str, fields: &[Field]) -> fmt::Result {
     writeln!(
         out,
         "\n## {title}\n\n| Byte | Name | Type | Meaning |\n|---|---|---|---|"

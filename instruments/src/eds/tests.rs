@@ -6,7 +6,7 @@ use enip::{Assembly, Limits};
 
 use super::{Eds, Text};
 use crate::layout::{Field, Image, Layout};
-use crate::{DataType, Dictionary, Profile};
+use crate::{AreaSizes, DataType, Dictionary, Profile};
 
 const SPARSE: Layout = Layout {
     logic_inputs: weigh_engine::Lines::NONE,
@@ -59,12 +59,16 @@ fn text_cannot_leave_its_quotes() {
 
 #[test]
 fn every_profile_has_a_sound_layout_and_an_ascii_sheet() {
+    let areas = AreaSizes::default();
     for profile in Profile::ALL {
-        let eds = profile.eds(&profile.identity(1), &Limits::default());
+        let eds = profile.eds(&profile.identity(1), &Limits::default(), areas);
         assert!(eds.is_ascii());
-        assert_eq!(eds, profile.eds(&profile.identity(2), &Limits::default()));
+        assert_eq!(
+            eds,
+            profile.eds(&profile.identity(2), &Limits::default(), areas)
+        );
 
-        for image in [profile.layout().input, profile.layout().output] {
+        for image in [profile.layout(areas).input, profile.layout(areas).output] {
             let mut end = 0;
             for field in image.fields {
                 assert!(field.offset >= end && field.help.len() <= 64, "{field:?}");

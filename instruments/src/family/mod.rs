@@ -24,6 +24,8 @@ use crate::instrument::{Instrument, Options};
 use crate::link::{Batch, ScaleLink, execute};
 use crate::status::StatusCode;
 
+pub(crate) const MODBUS_WEIGHTS: &str = "registers 0, 2 and 4 are gross, net and tare as REAL";
+
 /// What differs between the members of the family.
 pub(crate) struct Model {
     pub(crate) dictionary: &'static Dictionary,

@@ -11,8 +11,9 @@ use table::DICTIONARY;
 
 use crate::family::layout::{input_fields, layout};
 use crate::family::table::values::AVERAGE_PENDING;
-use crate::family::{Model, lines};
+use crate::family::{MODBUS_WEIGHTS, Model, lines};
 use crate::profile::Description;
+use crate::reference::write_dictionary;
 use crate::service::per_start::PerStart;
 
 /// The manual has only a vendor id for its CAN bus, which means nothing in CIP.
@@ -32,7 +33,13 @@ pub(crate) static DESCRIPTION: Description = Description {
     layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
     instrument: |scale, options| MODEL.instrument(scale, options),
-    session: |host, scale| Box::new(PerStart::new(serial::session, host, scale)),
+    session: Some(|host, scale| Box::new(PerStart::new(serial::session, host, scale))),
+    has_areas: false,
+    present_fields: None,
+    modbus_weights: MODBUS_WEIGHTS,
+    weigher: None,
+    data_logger: None,
+    reference: write_dictionary,
 };
 
 static MODEL: Model = Model {

@@ -31,6 +31,8 @@ use crate::status::StatusCode;
 pub use framing::{Framing, Parity};
 pub use rtu::Exchange;
 
+pub(crate) type MakeSession = fn(Host, &Snapshot) -> Box<dyn Session>;
+
 /// One conversation in an instrument's serial protocol. No input makes it panic or grow.
 pub trait Session: Send {
     /// Takes bytes from the front of `input`, at most one request's worth.

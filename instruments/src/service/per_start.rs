@@ -4,20 +4,18 @@ use std::time::Duration;
 
 use weigh_engine::{Snapshot, Time};
 
-use super::{Action, Framing, Host, Session};
+use super::{Action, Framing, Host, MakeSession, Session};
 use crate::status::StatusCode;
 
-type Make = fn(Host, &Snapshot) -> Box<dyn Session>;
-
 pub(crate) struct PerStart {
-    make: Make,
+    make: MakeSession,
     host: Host,
     start: u32,
     session: Box<dyn Session>,
 }
 
 impl PerStart {
-    pub(crate) fn new(make: Make, host: Host, scale: &Snapshot) -> Self {
+    pub(crate) fn new(make: MakeSession, host: Host, scale: &Snapshot) -> Self {
         Self {
             make,
             session: make(host.clone(), scale),

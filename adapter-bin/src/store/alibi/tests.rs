@@ -297,7 +297,7 @@ fn a_listener_neither_waits_nor_allocates_and_hears_of_a_full_queue() {
     let folder = Folder::new(DAT);
     let thread = AlibiThread::start(folder.open()).unwrap();
     let (alibi, stall) = (thread.link(), Arc::new(Stall(Barrier::new(2))));
-    alibi.look_up_for(stall.clone(), 0);
+    alibi.store_for(stall.clone(), 0, &at_rest(1));
     stall.0.wait();
 
     let (sender, results) = mpsc::channel();
@@ -315,5 +315,5 @@ fn a_listener_neither_waits_nor_allocates_and_hears_of_a_full_queue() {
         (allocations.count_total, refusal),
         (0, Ok(Err(AlibiError::Busy)))
     );
-    assert!(results.try_iter().map(|it| it.unwrap().id).eq(0..64));
+    assert!(results.try_iter().map(|it| it.unwrap().id).eq(1..=64));
 }

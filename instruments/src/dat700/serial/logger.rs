@@ -28,7 +28,7 @@ const PERIODS_MS: [u64; 10] = [
 ];
 
 /// An instrument's data logger, from [`Profile::data_logger`](crate::Profile::data_logger).
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct DataLogger;
 

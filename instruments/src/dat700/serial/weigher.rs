@@ -22,12 +22,14 @@ pub(in crate::dat700) fn terms(scale: &Snapshot) -> Terms {
 
 /// An instrument's weighing command, from [`Profile::weigher`](crate::Profile::weigher). A node
 /// polls one, however many lines then send the result.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Weigher {
     presses: Option<u16>,
 }
 
 impl Weigher {
+    pub(crate) const NEW: Self = Self { presses: None };
+
     /// The batch for a weighing that a host asks for.
     pub fn command(&self, scale: &Snapshot) -> [Command; 2] {
         [AWAIT_STABLE, Command::Weigh(terms(scale))]

@@ -1,0 +1,9 @@
+//! Every profile over real engines in virtual time. Expected values come from the manuals.
+#![cfg(test)]
+
+mod dad143;
+mod das72;
+mod dat700;
+mod dgt;
+mod ldu179;
+mod rig;
