@@ -1,31 +1,54 @@
 """Too many clients, with bad manners, from one further address of the PLC's host."""
 
 import socket
+import time
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum
 
 from harness.network import NODE_IP
 from harness.waiting import PATIENCE_S
 
 CROWD_IP = "192.0.2.66"
 
+_FIRST_BURST = 1024
+_FLOOD = 1 << 20
+
+
+class Manner(Enum):
+    STAYS = "ask once and stay"
+    FLOODS = "ask on and never read"
+    TRICKLES = "send a byte a second"
+
 
 @dataclass
 class _Member:
     connection: socket.socket
+    manner: Manner
     greeting: bytes
     request: bytes
     sent: int = 0
+    is_closed: bool = False
 
-    def send(self, size: int) -> int:
-        """Offers the next bytes of the greeting and of endless requests; returns how many went."""
+    def begin(self) -> None:
+        whole = len(self.greeting + self.request)
+        sizes = {Manner.STAYS: whole, Manner.FLOODS: _FIRST_BURST, Manner.TRICKLES: 1}
+        self._send(sizes[self.manner])
+
+    def go_on(self) -> None:
+        if self.manner != Manner.STAYS and not self.is_closed:
+            self._send(_FLOOD if self.manner == Manner.FLOODS else 1)
+
+    def _send(self, size: int) -> None:
+        """Offers the next bytes of the greeting, and then of the request over and over."""
         start = max(self.sent - len(self.greeting), 0) % len(self.request)
         requests = self.request * (size // len(self.request) + 2)
-        taken = 0
-        with suppress(BlockingIOError, ConnectionError):
-            taken = self.connection.send((self.greeting[self.sent :] + requests[start:])[:size])
-        self.sent += taken
-        return taken
+        data = (self.greeting[self.sent :] + requests[start:])[:size]
+        try:
+            with suppress(BlockingIOError):
+                self.sent += self.connection.send(data)
+        except ConnectionError:
+            self.is_closed = True
 
 
 class Crowd:
@@ -37,19 +60,17 @@ class Crowd:
     def __len__(self) -> int:
         return len(self._members)
 
-    def join(self, port: int, greeting: bytes, request: bytes, first_bytes: int) -> None:
-        """Connects one more, which sends that many bytes at once."""
-        connection = socket.socket()
-        self._members.append(_Member(connection, greeting, request))
-        connection.settimeout(PATIENCE_S)
-        connection.bind((CROWD_IP, 0))
-        connection.connect((NODE_IP, port))
+    def join(self, manner: Manner, port: int, greeting: bytes, request: bytes) -> None:
+        connection = socket.create_connection((NODE_IP, port), PATIENCE_S, (CROWD_IP, 0))
         connection.setblocking(False)
-        self._members[-1].send(first_bytes)
+        self._members.append(_Member(connection, manner, greeting, request))
+        self._members[-1].begin()
 
-    def send(self, size: int) -> int:
-        """Each offers that many more bytes; returns how many went in all."""
-        return sum(member.send(size) for member in self._members)
+    def go_on_for_a_second(self) -> None:
+        end = time.monotonic() + 1
+        for member in self._members:
+            member.go_on()
+        time.sleep(max(end - time.monotonic(), 0))
 
     def close(self) -> None:
         while self._members:

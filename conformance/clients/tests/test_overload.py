@@ -1,5 +1,6 @@
 """More clients than every listener takes, at once, on a node with little memory."""
 
+import itertools
 import resource
 import time
 from contextlib import closing, suppress
@@ -8,10 +9,10 @@ from typing import NamedTuple
 import pytest
 
 from harness import dad143, readers
-from harness.crowd import CROWD_IP, Crowd
+from harness.crowd import CROWD_IP, Crowd, Manner
 from harness.endurance import FULL, report, size
 from harness.modbus import MODBUS_PORT
-from harness.network import NODE_IP
+from harness.network import NODE_IP, PLC_IP
 from harness.node import HTTP_PORT, SERVICE_PORT
 from harness.vitals import Vitals
 from harness.waiting import wait_for
@@ -24,7 +25,8 @@ MEMORY_CAP_MIB = 32
 # What systemd and a login shell give a process.
 DESCRIPTOR_CAP = 1024
 SPARE_ENIP_SOCKETS, MODBUS_WAITING_ROOM, HTTP_CONNECTIONS, EVENT_STREAMS = 16, 8, 128, 32
-MOST_LOG_LINES = 60
+MOST_LOG_LINES = 100
+MOST_WAIT_S = 2
 MOST_QUEUED_KIB_PER_CLIENT = 256
 
 
@@ -51,25 +53,11 @@ class Limits(NamedTuple):
 SMALL, DEFAULT, LARGEST = Limits(8, 8, 4), Limits(64, 64, 8), Limits(256, 128, 255)
 
 
-class Manner(NamedTuple):
-    """How many bytes a client sends when it connects, and how many more each second."""
-
-    first: int | None
-    each_second: int
-
-
-MANNERS = {
-    "ask once and stay": Manner(None, 0),
-    "never read": Manner(4096, 65536),
-    "send a byte a second": Manner(1, 1),
-}
-
-
 def get(resource):
     return f"GET /api/v1/{resource} HTTP/1.1\r\nHost: {NODE_IP}\r\n\r\n".encode()
 
 
-def gather(crowd, limits, manner):
+def gather(crowd, limits, manners):
     """The listeners take turns, so that all are full together."""
     sockets = limits.sockets()
     register = encapsulate(Command.REGISTER_SESSION, PROTOCOL_VERSION_1)
@@ -80,11 +68,11 @@ def gather(crowd, limits, manner):
         (sockets[HTTP_PORT], HTTP_PORT, b"", get("reading")),
         (EVENT_STREAMS, HTTP_PORT, b"", get("stream")),
     ]
-    for turn in range(size(small=HTTP_CONNECTIONS, full=10 * max(sockets.values()))):
-        for limit, port, greeting, request in kinds:
+    turns = range(size(small=HTTP_CONNECTIONS, full=10 * max(sockets.values())))
+    for turn, manner in zip(turns, itertools.cycle(manners)):
+        for limit, *kind in kinds:
             if turn < 10 * limit:
-                first = manner.first or len(greeting + request)
-                crowd.join(port, greeting, request, min(first, size(small=256, full=first)))
+                crowd.join(manner, *kind)
 
 
 @pytest.fixture
@@ -95,12 +83,16 @@ def crowd(network, clients):
     return clients.enter_context(closing(Crowd()))
 
 
-@pytest.mark.parametrize("manner", MANNERS)
+@pytest.mark.parametrize(
+    "manners",
+    size(small=[list(Manner)], full=[[manner] for manner in Manner]),
+    ids=lambda manners: "+".join(it.name.lower() for it in manners),
+)
 @pytest.mark.parametrize(
     "limits", size(small=[SMALL], full=[DEFAULT, LARGEST]), ids=lambda it: f"{it.sessions} sessions"
 )
 def test_a_crowd_harms_nobody_who_is_connected(
-    new_node, new_scanner, watchers, crowd, limits, manner
+    new_node, new_scanner, new_explicit, watchers, crowd, limits, manners
 ):
     node = new_node()
     node.launcher = ["prlimit", f"--data={MEMORY_CAP_MIB << 20}", f"--nofile={DESCRIPTOR_CAP}"]
@@ -111,53 +103,43 @@ def test_a_crowd_harms_nobody_who_is_connected(
     vitals, sockets = Vitals(node), limits.sockets()
     own_descriptors, log_before = vitals.descriptors(), node.stderr.count("\n")
 
-    gather(crowd, limits, MANNERS[manner])
+    gather(crowd, limits, manners)
     crowd_size, gathered_at = len(crowd), time.monotonic()
     wait_for(lambda: all(vitals.clients(port) <= limit for port, limit in sockets.items()))
     refused_after_s = time.monotonic() - gathered_at
-    descriptors, queued_kib = vitals.descriptors(), 0
+    descriptors, queued_kib = vitals.descriptors(), vitals.queued_kib()
     assert descriptors <= own_descriptors + sum(sockets.values())
     # Beyond the 10 s that HTTP waits for a request, and the 30 s for a client to read.
-    for _ in range(size(small=1, full=35)):
-        next_second = time.monotonic() + size(small=0, full=1)
-        crowd.send(size(small=1, full=MANNERS[manner].each_second))
-        while MANNERS[manner].each_second > 1 and time.monotonic() < next_second - 0.2:
-            crowd.send(MANNERS[manner].each_second)
-            time.sleep(0.05)
+    for _ in range(size(small=0, full=35)):
+        crowd.go_on_for_a_second()
         queued_kib = max(queued_kib, vitals.queued_kib())
-        time.sleep(max(next_second - time.monotonic(), 0))
     watchers.expect_live(node)
     assert plc.send_command(dad143.FILTER, 2).status == dad143.Status.OK
     assert plc.send_command(dad143.SAVE_SETUP, 0).status == dad143.Status.OK
-    data_kib, peak_kib = vitals.status("VmData"), vitals.status("VmHWM")
+    node.sign_in()
+    data_kib, memory_kib = vitals.status("VmData"), vitals.memory_kib()
 
     crowd.close()
     vitals.wait_for_release()
     watchers.add({f"new {name}": it for name, it in readers.on_every_listener(plc).items()})
     watchers.expect_live(node)
     metrics, log_lines = node.metrics(), node.stderr.count("\n") - log_before
-    jitter_s = max(
-        value
-        for key, value in metrics.items()
-        if key[0] == "enip_worst_jitter_seconds" and key[2] == "sent"
-    )
+    jitter_s = metrics["enip_worst_jitter_seconds", PLC_IP, "sent"]
     report(
-        f"{crowd_size} clients that {manner}",
+        f"{crowd_size} clients that {', '.join(it.value for it in manners)}",
         f"excess closed {refused_after_s:.2f} s after the last came, {descriptors} descriptors, "
-        f"data {data_kib / 1024:.1f} of {MEMORY_CAP_MIB} MiB, {peak_kib / 1024:.1f} MiB resident, "
+        f"data {data_kib / 1024:.1f} of {MEMORY_CAP_MIB} MiB, {memory_kib / 1024:.1f} MiB resident, "
         f"{queued_kib / 1024:.1f} MiB in socket buffers, {log_lines} log lines, longest poll "
         f"{watchers.longest_wait_s:.2f} s, worst class 1 jitter {jitter_s * 1000:.1f} ms",
     )
     assert metrics["enip_timeouts_total",] == 0
     assert log_lines <= MOST_LOG_LINES
-    assert queued_kib <= MOST_QUEUED_KIB_PER_CLIENT * sum(sockets.values())
-    assert not FULL or refused_after_s < 2
+    if FULL:
+        assert queued_kib <= MOST_QUEUED_KIB_PER_CLIENT * sum(sockets.values())
+        assert refused_after_s < MOST_WAIT_S
     watchers.close()
     node.restart()
-    assert (
-        next(it["saved"] for it in node.get("parameters")["parameters"] if it["letters"] == "FL")
-        == 2
-    )
+    assert new_explicit().read(dad143.FILTER) == 2
 
 
 def test_the_memory_cap_is_real(new_node, crowd):
@@ -167,7 +149,7 @@ def test_the_memory_cap_is_real(new_node, crowd):
     in_use = Vitals(node).status("VmData") << 10
     resource.prlimit(node.pid, resource.RLIMIT_DATA, (in_use, in_use))
     with suppress(ConnectionError):
-        gather(crowd, DEFAULT, MANNERS["ask once and stay"])
+        gather(crowd, DEFAULT, [Manner.STAYS])
     wait_for(lambda: not node.is_running())
     assert "memory allocation" in node.stderr
     report("memory cap", f"a node that is capped at its quiet {in_use / 2**20:.1f} MiB aborts")

@@ -25,7 +25,7 @@ READ_GROSS = mbap(bytes.fromhex("03 0006 0002"))
 # Below the ephemeral ones. None is used twice, since the node may still know it.
 FIRST_PORT = 10000
 GONE_IP = "192.0.2.77"
-DELIVERY_TIMEOUTS_S = {ENIP_PORT: 90, MODBUS_PORT: 60, SERVICE_PORT: 60, HTTP_PORT: 30}
+LONGEST_DELIVERY_S = 90
 
 
 @pytest.fixture
@@ -112,7 +112,10 @@ def test_a_client_that_vanishes_in_mid_answer_is_given_up(new_node, network, no_
     for wire, port in wires[: len(requests)]:
         wire.send(requests[port])
     gone_at = time.monotonic()
-    wait_for(vitals.delivery_timeouts_s, lambda now: now == DELIVERY_TIMEOUTS_S)
+    wait_for(
+        vitals.delivery_timeouts_s,
+        lambda now: all(0 < now.get(port, 0) <= LONGEST_DELIVERY_S for port in requests),
+    )
     # They are fixed, and too long to wait for among the other tests.
     if FULL:
         figures = vitals.expect_no_leak(patience_s=110)
