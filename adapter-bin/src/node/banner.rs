@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::io::{self, Write};
-use std::net::{SocketAddr, SocketAddrV4};
 use std::path::Path;
 
 use enip::cip::Identity;
@@ -10,16 +9,14 @@ use instruments::Layout;
 
 use crate::config::Config;
 use crate::service::ServicePort;
+use crate::web::Listeners;
 
 pub(super) struct Banner<'a> {
     pub(super) config: &'a Config,
     pub(super) identity: &'a Identity,
     pub(super) state_dir: &'a Path,
-    pub(super) enip: SocketAddrV4,
-    pub(super) io_port: u16,
-    pub(super) modbus: SocketAddr,
+    pub(super) listeners: &'a Listeners,
     pub(super) service: &'a ServicePort,
-    pub(super) http: SocketAddr,
 }
 
 impl Banner<'_> {
@@ -48,11 +45,12 @@ impl fmt::Display for Banner<'_> {
         writeln!(
             out,
             "  EtherNet/IP  {} (TCP and UDP), cyclic I/O on UDP {}",
-            self.enip, self.io_port
+            self.listeners.enip,
+            self.listeners.io.port()
         )?;
-        writeln!(out, "  Modbus TCP   {}", self.modbus)?;
+        writeln!(out, "  Modbus TCP   {}", self.listeners.modbus)?;
         writeln!(out, "  Service port {}", self.service)?;
-        writeln!(out, "  Web page     http://{}/", self.http)?;
+        writeln!(out, "  Web page     http://{}/", self.listeners.http)?;
         writeln!(out, "  Settings     {}", self.state_dir.display())?;
         writeln!(
             out,

@@ -7,31 +7,25 @@ mod modbus;
 mod realtime;
 mod scales;
 mod supervisor;
-mod weigher;
+mod tasks;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::Context;
 use enip::cip::Identity;
-use instruments::{ScaleLink, all_scales};
+use instruments::all_scales;
 use modbus_server::Roster;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
-use tracing::{info, warn};
+use tracing::info;
 
 use crate::config::Config;
-use crate::data_log::DataLog;
 use crate::network::NodeNetwork;
-use crate::scale::ScaleThread;
 use crate::service::ServicePort;
 use crate::source::{self, SimulatorControls};
 use crate::store::{AlibiThread, Directory, serial_number};
 use crate::{logging, web};
 use scales::NodeScales;
-
-/// How often the log follows the validity of the weight, which also bounds its lines.
-const FAULT_LOG_PERIOD: Duration = Duration::from_millis(250);
 
 pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
     let _log = logging::start();
@@ -88,7 +82,7 @@ async fn serve(
     )
     .await?;
 
-    let data_log = start_tasks(config, directory, scale_thread)?;
+    let data_log = tasks::start(config, directory, scale_thread)?;
     let modbus_clients = Roster::default();
     let listeners = web::Listeners {
         enip: adapter.local_addr(),
@@ -126,11 +120,8 @@ async fn serve(
         config,
         identity: &identity,
         state_dir: directory.path(),
-        enip: adapter.local_addr(),
-        io_port: adapter.io_addr().port(),
-        modbus: modbus_listener.local_addr()?,
+        listeners: &listeners,
         service: &service,
-        http: http_listener.local_addr()?,
     }
     .print();
     supervisor::ready();
@@ -140,43 +131,10 @@ async fn serve(
         () = supervisor::watch([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         () = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => {}
         result = web::serve(http_listener, config, apis) => result?,
-        () = log_faults(&*scale) => {}
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),
     }
     supervisor::stopping();
     adapter.stop().await;
     Ok(())
-}
-
-/// Starts what the instrument does by itself. The tasks end with the runtime.
-fn start_tasks(
-    config: &Config,
-    directory: &Arc<Directory>,
-    scale: &ScaleThread,
-) -> anyhow::Result<Option<Arc<DataLog>>> {
-    let profile = config.profile.0;
-    if let Some(weigher) = profile.weigher() {
-        tokio::spawn(weigher::run(weigher, scale.link()));
-    }
-    let Some(logger) = profile.data_logger() else {
-        return Ok(None);
-    };
-    let log = Arc::new(DataLog::open(logger, directory)?);
-    tokio::spawn(Arc::clone(&log).run(scale.link(), scale.tap()));
-    Ok(Some(log))
-}
-
-async fn log_faults(scale: &dyn ScaleLink) {
-    let mut logged = None;
-    loop {
-        tokio::time::sleep(FAULT_LOG_PERIOD).await;
-        let fault = scale.snapshot().reading.fault;
-        match fault {
-            _ if fault == logged => {}
-            Some(fault) => warn!("the weight is invalid: {fault}"),
-            None => info!("the weight is valid again"),
-        }
-        logged = fault;
-    }
 }
