@@ -94,7 +94,10 @@ async fn main() -> Result<(), Box<dyn Error>> {
     let config = ServerConfig::new(Ipv4Addr::LOCALHOST, port, enip::IO_PORT);
     let server = Server::bind(config, connections, Arc::new(router)).await?;
     println!("Listening on {}; Ctrl-C stops.", server.local_addr());
-    tokio::signal::ctrl_c().await?;
+    tokio::select! {
+        failure = server.failure() => return Err(failure.into()),
+        interrupted = tokio::signal::ctrl_c() => interrupted?,
+    }
     server.stop().await;
     Ok(())
 }

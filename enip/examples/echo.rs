@@ -92,7 +92,10 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     );
     let server = Server::bind(config, connections, router).await?;
     println!("Listening on {}; stop with Ctrl-C", server.local_addr());
-    tokio::signal::ctrl_c().await?;
+    tokio::select! {
+        failure = server.failure() => return Err(failure.into()),
+        interrupted = tokio::signal::ctrl_c() => interrupted?,
+    }
     server.stop().await;
     Ok(())
 }

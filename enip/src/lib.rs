@@ -12,6 +12,7 @@ mod limits;
 #[doc(hidden)]
 pub mod offline;
 mod packet;
+mod ration;
 #[cfg(feature = "scanner")]
 pub mod scanner;
 mod server;

@@ -51,6 +51,6 @@ async fn main() -> Result<(), Box<dyn Error>> {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).await?;
     println!("listening on {}", listener.local_addr()?);
     let memory = Arc::new(Memory(Mutex::new([0; 100])));
-    serve(listener, memory, ServerConfig::default()).await;
-    Ok(())
+    let failure = serve(listener, memory, ServerConfig::default()).await;
+    Err(failure.into())
 }

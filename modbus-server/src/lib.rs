@@ -39,8 +39,8 @@
 //! |---|---|
 //! | Clients | [`ServerConfig::max_clients`] |
 //! | Time without a request | [`ServerConfig::idle_timeout`] |
-//! | Vanished peers | TCP keep-alive closes a quiet connection after about a minute |
-//! | Buffers | 25 KiB per connection, allocated once; a client that does not read is not read from |
+//! | Vanished peers | Closed after about a minute, as is a client that stops reading |
+//! | Buffers | 25 KiB per connection, allocated once, and 192 KiB in the kernel; a client that does not read is not read from |
 //! | One client's turn | 1 KiB of requests, whose replies go out in one write |
 //! | Log (through `tracing`) | 10 lines a minute for each kind of event; the rest are counted |
 //!

@@ -29,7 +29,7 @@ async fn running_out_of_descriptors_neither_ends_nor_spins_the_server() {
             WAKE_UPS.fetch_add(1, Ordering::Relaxed);
             server.as_mut().poll(context)
         })
-        .await;
+        .await
     });
     let mut resident = TcpStream::connect(address).await.unwrap();
     poll(&mut resident).await;

@@ -22,7 +22,7 @@ const SOCKET_BUFFER: u32 = 64 * 1024;
 struct Server {
     address: SocketAddr,
     map: Arc<Map>,
-    task: JoinHandle<()>,
+    task: JoinHandle<std::io::Error>,
 }
 
 fn socket() -> TcpSocket {
@@ -36,7 +36,7 @@ impl Server {
     fn start(adjust: impl FnOnce(&mut ServerConfig)) -> Self {
         let mut config = ServerConfig::default();
         adjust(&mut config);
-        let socket = socket();
+        let socket = TcpSocket::new_v4().unwrap();
         socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
         let address = socket.local_addr().unwrap();
         let map = Arc::new(Map::default());
@@ -144,6 +144,42 @@ async fn the_sixty_fifth_client_replaces_the_longest_idle() {
     for client in &mut clients {
         poll(client).await;
     }
+}
+
+#[tokio::test]
+async fn ten_times_the_clients_displace_no_polling_master_and_write_nothing() {
+    let server = Server::start(|config| config.max_clients = 4.try_into().unwrap());
+    let mut masters = Vec::new();
+    for _ in 0..4 {
+        let mut master = server.served_client().await;
+        poll(&mut master).await;
+        masters.push(master);
+    }
+    server.map.finish_write.notify_one();
+    for _ in 0..40 {
+        let mut excess = server.connect().await;
+        excess.write_all(&WRITE).await.unwrap();
+        expect_closed(&mut excess).await;
+    }
+    let began = tokio::time::timeout(Duration::ZERO, server.map.write_began.notified());
+    assert!(began.await.is_err());
+    for master in &mut masters {
+        poll(master).await;
+    }
+}
+
+#[tokio::test]
+async fn a_panic_of_the_map_ends_the_server_and_is_reported() {
+    let server = Server::start(|_| ());
+    let mut bystander = server.served_client().await;
+    // The map takes writes from 127.0.0.1 alone.
+    let stranger = socket();
+    stranger.bind(([127, 0, 0, 2], 0).into()).unwrap();
+    let mut stranger = stranger.connect(server.address).await.unwrap();
+    stranger.write_all(&WRITE).await.unwrap();
+    let failure = watchdog(server.task).await.unwrap().to_string();
+    assert!(failure.contains("panicked"), "{failure}");
+    expect_closed(&mut bystander).await;
 }
 
 #[tokio::test]

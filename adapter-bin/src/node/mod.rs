@@ -129,7 +129,8 @@ async fn serve(
     let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
         () = supervisor::watch([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
-        () = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => {}
+        failure = adapter.failure() => return Err(failure.into()),
+        failure = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => return Err(failure.into()),
         result = web::serve(http_listener, config, apis) => result?,
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),

@@ -35,8 +35,8 @@ pub(super) async fn serve(
     config: &Config,
     instrument: &Instrument,
     roster: Roster,
-) {
+) -> std::io::Error {
     let mut server = config.modbus.server(config.network.allow_lists());
     server.roster = roster;
-    modbus_server::serve(listener, instrument.registers(), server).await;
+    modbus_server::serve(listener, instrument.registers(), server).await
 }

@@ -3,7 +3,10 @@
 use std::{
     fmt, io,
     pin::Pin,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use enip::cip::{GeneralStatus, Status};
@@ -17,7 +20,8 @@ pub trait Storage: Send + Sync + 'static {
     /// Calls never overlap.
     ///
     /// # Errors
-    /// The settings were not stored. The error is logged, and the client gets status 0x19.
+    /// The settings were not stored. The client gets status 0x19, and the first error of a
+    /// series is logged.
     fn store(&self, settings: &Settings) -> impl Future<Output = io::Result<()>> + Send;
 }
 
@@ -38,6 +42,8 @@ struct Shared {
     /// Changes take turns at this lock. The write lives here, not with its caller, so that the
     /// next change finishes one whose caller was dropped instead of racing with it.
     write: tokio::sync::Mutex<Option<Write>>,
+    /// A PLC may repeat a Set in every scan, and must not fill the log of a full disk.
+    is_failing: AtomicBool,
 }
 
 /// A cheap handle on the [`Settings`], shared by the objects. The default stores nothing.
@@ -56,6 +62,7 @@ impl StoredSettings {
                 Box::pin(async move { storage.store(&settings).await.map(|()| settings) })
             }),
             write: tokio::sync::Mutex::default(),
+            is_failing: AtomicBool::new(false),
         }))
     }
 
@@ -91,8 +98,11 @@ impl StoredSettings {
         };
         let outcome = under_way.await;
         *write = None;
+        let was_failing = self.0.is_failing.swap(outcome.is_err(), Ordering::Relaxed);
         *self.current() = outcome.map_err(|cause| {
-            tracing::error!("a CIP attribute keeps its old value: {cause}");
+            if !was_failing {
+                tracing::error!("a CIP attribute keeps its old value: {cause}");
+            }
             GeneralStatus::STORE_FAILURE
         })?;
         Ok(())

@@ -69,6 +69,7 @@ impl Origin {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct IoEntry {
     pub(super) origin: Origin,
+    pub(super) o_to_t_id: u32,
     pub(super) role: Role,
     pub(super) stream: StreamSpec,
     pub(super) o_to_t: Parameters,

@@ -12,6 +12,7 @@ use super::{IoState, Refusal};
 use crate::Limits;
 use crate::cyclic::{ConsumerSpec, Link, Phase, Role, StreamSpec, Trigger};
 use crate::diagnostics::{Connection, Io};
+use crate::ration::Ration;
 use crate::watchdog::{SHORTEST_TIMEOUT_RPIS, Watchdog};
 
 /// A connection is never taken over after less silence than this.
@@ -27,6 +28,8 @@ pub(super) struct IoTable {
     slots: Vec<Option<IoEntry>>,
     /// Outputs whose latest owner timed out.
     faulted: Vec<u32>,
+    visits: Ration,
+    losses: Ration,
 }
 
 impl IoTable {
@@ -36,6 +39,8 @@ impl IoTable {
             slots: vec![None; link.slots()],
             link,
             faulted: Vec::new(),
+            visits: Ration::new("opens and closes"),
+            losses: Ration::new("lost class 1 connections"),
         }
     }
 
@@ -47,14 +52,22 @@ impl IoTable {
                 continue;
             };
             let (peer, kind) = (entry.origin.peer, entry.role.kind());
+            let at = self.link.last_packet(slot);
             if entry.closing {
-                tracing::info!(%peer, "{kind} connection closed");
-            } else if phase == Phase::TimedOut {
-                tracing::warn!(%peer, "{kind} connection timed out: its packets stopped");
+                if self.visits.allows(at) {
+                    tracing::info!(%peer, "{kind} connection closed");
+                }
+                continue;
+            }
+            let how = if phase == Phase::TimedOut {
                 timed_out(entry.origin);
                 self.faulted.extend(entry.role.output());
+                "timed out: its packets stopped"
             } else {
-                tracing::warn!(%peer, "{kind} connection ended with the connection that it depended on");
+                "ended with the connection that it depended on"
+            };
+            if self.losses.allows(at) {
+                tracing::warn!(%peer, "{kind} connection {how}");
             }
         }
     }
@@ -104,6 +117,7 @@ impl IoTable {
         if let Some(place) = self.slots.get_mut(slot) {
             *place = Some(IoEntry {
                 origin,
+                o_to_t_id,
                 role,
                 stream,
                 o_to_t: open.o_to_t,
@@ -121,8 +135,10 @@ impl IoTable {
             watchdog: Watchdog::new(open.timeout(), origin.opened),
         };
         self.link.open(consumer, stream, origin.opened);
-        let to = stream.envelope.destination;
-        tracing::info!(%peer, rpi = ?stream.interval, %to, "{} connection opened", role.kind());
+        if self.visits.allows(origin.opened) {
+            let to = stream.envelope.destination;
+            tracing::info!(%peer, rpi = ?stream.interval, %to, "{} connection opened", role.kind());
+        }
         Ok(stream)
     }
 
@@ -184,6 +200,12 @@ impl IoTable {
 
     pub(super) fn origins(&self) -> impl Iterator<Item = Origin> {
         self.open_entries().map(|(_, entry)| entry.origin)
+    }
+
+    /// Whether a connection or stream has this id, even one that is closing.
+    pub(super) fn uses(&self, id: u32) -> bool {
+        let mut entries = self.slots.iter().flatten();
+        entries.any(|it| it.o_to_t_id == id || it.stream.key == id)
     }
 
     /// The outputs that have an owner.

@@ -80,7 +80,7 @@ impl Connections {
             limits,
             table: Mutex::new(Table::new(limits, Arc::clone(&link))),
             link,
-            log: Mutex::default(),
+            log: Mutex::new(RefusalLog::new()),
             settings: watch::Sender::default(),
         }))
     }

@@ -2,25 +2,29 @@
 
 use std::collections::VecDeque;
 use std::net::Ipv4Addr;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::Refusal;
 use crate::diagnostics::Refused;
+use crate::ration::Ration;
 
 const REMEMBERED: usize = 16;
-const WINDOW: Duration = Duration::from_secs(30);
-const LINES_PER_WINDOW: usize = 10;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct RefusalLog {
     /// The latest first.
     recent: VecDeque<Refused>,
-    window_end: Option<Instant>,
-    logged: Vec<(Ipv4Addr, Refusal)>,
-    unlogged: u64,
+    ration: Ration<(Ipv4Addr, Refusal)>,
 }
 
 impl RefusalLog {
+    pub(super) fn new() -> Self {
+        Self {
+            recent: VecDeque::new(),
+            ration: Ration::new("refusals"),
+        }
+    }
+
     /// `action` completes "refused to".
     pub(super) fn record(&mut self, action: &str, refusal: Refusal, peer: Ipv4Addr, now: Instant) {
         let same = self
@@ -37,18 +41,8 @@ impl RefusalLog {
             count,
         });
 
-        if self.window_end.is_none_or(|end| end <= now) {
-            if self.unlogged > 0 {
-                tracing::warn!("{} earlier refusals were not logged", self.unlogged);
-            }
-            (self.window_end, self.unlogged) = (Some(now + WINDOW), 0);
-            self.logged.clear();
-        }
-        if self.logged.len() < LINES_PER_WINDOW && !self.logged.contains(&(peer, refusal)) {
-            self.logged.push((peer, refusal));
+        if self.ration.allows_once((peer, refusal), now) {
             tracing::warn!(%peer, "refused to {action}: {refusal}");
-        } else {
-            self.unlogged = self.unlogged.saturating_add(1);
         }
     }
 

@@ -11,6 +11,7 @@ use super::production::IoRequest;
 use super::request::{ForwardOpen, Triad};
 use crate::cyclic::{COUNT_SIZE, Link, StreamSpec};
 use crate::diagnostics::{Diagnostics, Kind, Refused};
+use crate::ration::Ration;
 use crate::watchdog::Watchdog;
 use crate::{Context, Limits};
 
@@ -20,7 +21,10 @@ pub(crate) struct Table {
     sessions: Sessions,
     explicit: Vec<ExplicitEntry>,
     pub(super) io: IoTable,
-    last_id: u32,
+    /// Session handles, connection ids and the keys of streams are all counted here.
+    pub(crate) last_id: u32,
+    timeouts: Ration,
+    takeovers: Ration,
 }
 
 impl Table {
@@ -32,12 +36,23 @@ impl Table {
             io: IoTable::new(limits, link),
             // Packets meant for the previous run must not match a new connection.
             last_id: fastrand::u32(..),
+            timeouts: Ration::new("class 3 timeouts"),
+            takeovers: Ration::new("replaced connections"),
         }
     }
 
+    /// Never zero, nor one that is still in use from the counter's previous round.
     fn next_id(&mut self) -> u32 {
-        self.last_id = self.last_id.wrapping_add(1).max(1);
-        self.last_id
+        loop {
+            let id = self.last_id.wrapping_add(1);
+            self.last_id = id;
+            let is_taken = self.sessions.lost.contains_key(&id)
+                || self.explicit.iter().any(|it| it.o_to_t_id == id)
+                || self.io.uses(id);
+            if id != 0 && !is_taken {
+                return id;
+            }
+        }
     }
 
     /// Returns the new session's handle.
@@ -69,7 +84,9 @@ impl Table {
         self.explicit.retain(|entry| {
             let expired = entry.watchdog.deadline() <= now;
             if expired {
-                tracing::info!(peer = %entry.origin.peer, "class 3 connection timed out");
+                if self.timeouts.allows(now) {
+                    tracing::info!(peer = %entry.origin.peer, "class 3 connection timed out");
+                }
                 self.sessions.note_timeout(entry.origin);
             }
             !expired
@@ -122,7 +139,9 @@ impl Table {
         let ids @ [o_to_t_id, _] = [self.next_id(), self.next_id()];
         let stream = self.io.open(request, origin, ids, superseded)?;
         if let Some(old) = superseded {
-            tracing::warn!(peer = %old.peer, "the originator is back, and has replaced its silent connection");
+            if self.takeovers.allows(origin.opened) {
+                tracing::warn!(peer = %old.peer, "the originator is back, and has replaced its silent connection");
+            }
             self.sessions.note_timeout(old);
         }
         self.sessions.note_open(origin);

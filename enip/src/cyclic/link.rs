@@ -76,6 +76,12 @@ impl Link {
         now.saturating_duration_since(self.epoch)
     }
 
+    /// When the connection in this slot last sent a packet, or else opened.
+    pub(crate) fn last_packet(&self, slot: usize) -> Instant {
+        let latest = self.meters(slot).map(|meters| meters.sent.latest());
+        self.epoch + latest.unwrap_or_default()
+    }
+
     /// Hands over a connection for a slot that the cyclic side has let go of.
     pub(crate) fn open(&self, consumer: ConsumerSpec, stream: StreamSpec, now: Instant) {
         if let Some(meters) = self.meters(consumer.slot) {

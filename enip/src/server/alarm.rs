@@ -4,6 +4,7 @@ use std::io;
 use std::net::UdpSocket;
 use std::time::{Duration, Instant};
 
+use nix::errno::Errno;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 use nix::sys::eventfd::EventFd;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
@@ -43,27 +44,29 @@ impl Alarm {
     }
 
     /// Sleeps until `deadline` at the latest. Returns whether a datagram is queued.
-    pub(super) fn sleep(&mut self, deadline: Option<Instant>) -> bool {
+    pub(super) fn sleep(&mut self, deadline: Option<Instant>) -> io::Result<bool> {
         // Every datagram puts a watchdog off. One early wake-up is cheaper than following that.
         if let Some(at) = deadline.filter(|&at| self.armed.is_none_or(|armed| at < armed)) {
             let (instant, clock) = self.origin;
             let time = clock + at.saturating_duration_since(instant);
-            // It fails only on a bad descriptor or a negative time.
-            let _ = self.timer.set(
+            self.timer.set(
                 Expiration::OneShot(time.into()),
                 TimerSetTimeFlags::TFD_TIMER_ABSTIME,
-            );
+            )?;
             self.armed = Some(at);
         }
         let mut events = [EpollEvent::empty(); 3];
-        // An interrupted wait is only an early wake-up.
-        let count = self.epoll.wait(&mut events, EpollTimeout::NONE);
-        let events = events.get(..count.unwrap_or(0)).unwrap_or_default();
+        let count = match self.epoll.wait(&mut events, EpollTimeout::NONE) {
+            // A signal, or a stop and a continue, is only an early wake-up.
+            Err(Errno::EINTR) => 0,
+            count => count?,
+        };
+        let events = events.get(..count).unwrap_or_default();
         let woken_by = |source| events.iter().any(|event| event.data() == source);
         if woken_by(TIMER) {
             self.armed = None;
         }
-        woken_by(SOCKET)
+        Ok(woken_by(SOCKET))
     }
 }
 

@@ -9,6 +9,7 @@ use std::thread::JoinHandle;
 use std::time::Instant;
 
 use nix::sys::eventfd::{EfdFlags, EventFd};
+use tokio::sync::oneshot;
 
 use super::alarm::Alarm;
 use super::sockets::{ipv4, send};
@@ -45,6 +46,12 @@ impl Signals {
         // It fails only when the counter is full, which takes 2^64 calls.
         let _ = self.wake.write(1);
     }
+
+    /// Has the thread close every class 1 connection, and end.
+    pub(super) fn stop_thread(&self) {
+        self.stop.store(true, Ordering::Release);
+        self.wake_thread();
+    }
 }
 
 /// Dropping it closes every class 1 connection and joins the thread.
@@ -61,26 +68,23 @@ impl CyclicThread {
         turns
     }
 
+    /// `outcome` gets the reason for the thread's end, or is dropped by a panic.
     pub(super) fn spawn(
         cyclic: Cyclic,
         socket: UdpSocket,
         signals: Arc<Signals>,
         on_start: impl FnOnce() + Send + 'static,
+        outcome: oneshot::Sender<io::Result<()>>,
     ) -> io::Result<Self> {
-        let buffer = cyclic.receive_buffer();
-        let worker = Worker {
-            alarm: Alarm::new(&socket, &signals.wake)?,
-            cyclic,
-            socket,
-            signals: Arc::clone(&signals),
-            buffer,
-            backlog: None,
-        };
+        let mut worker = Worker::new(cyclic, socket, Arc::clone(&signals))?;
         let thread = std::thread::Builder::new()
             .name("enip-cyclic".into())
-            .spawn(|| {
+            .spawn(move || {
                 on_start();
-                worker.run();
+                let ended = worker.run();
+                worker.cyclic.close_all(Instant::now());
+                // Nobody listens once the server has stopped.
+                let _ = outcome.send(ended);
             })?;
         Ok(Self {
             signals,
@@ -91,15 +95,9 @@ impl CyclicThread {
 
 impl Drop for CyclicThread {
     fn drop(&mut self) {
-        self.signals.stop.store(true, Ordering::Release);
-        self.signals.wake_thread();
-        if self
-            .thread
-            .take()
-            .is_some_and(|thread| thread.join().is_err())
-        {
-            tracing::error!("the cyclic I/O thread had panicked");
-        }
+        self.signals.stop_thread();
+        // A panic has been reported already.
+        drop(self.thread.take().map(JoinHandle::join));
     }
 }
 
@@ -114,9 +112,20 @@ struct Worker {
 }
 
 impl Worker {
-    fn run(mut self) {
+    fn new(cyclic: Cyclic, socket: UdpSocket, signals: Arc<Signals>) -> io::Result<Self> {
+        Ok(Self {
+            alarm: Alarm::new(&socket, &signals.wake)?,
+            buffer: cyclic.receive_buffer(),
+            cyclic,
+            socket,
+            signals,
+            backlog: None,
+        })
+    }
+
+    fn run(&mut self) -> io::Result<()> {
         while !self.signals.stop.load(Ordering::Acquire) {
-            let readable = self.alarm.sleep(self.cyclic.next_deadline());
+            let readable = self.alarm.sleep(self.cyclic.next_deadline())?;
             let now = Instant::now();
             self.cyclic.apply_commands(now);
             if (readable
@@ -139,15 +148,20 @@ impl Worker {
             }
             self.signals.turns.fetch_add(1, Ordering::Release);
         }
-        self.cyclic.close_all(Instant::now());
+        Ok(())
     }
 
     /// Reads a batch of datagrams. Returns a time before which none is left unread, if it knows one.
     fn drain(&mut self, now: Instant) -> Option<Instant> {
         for _ in 0..BATCH {
-            let Ok((length, from)) = self.socket.recv_from(&mut self.buffer) else {
-                self.backlog = None;
-                return Some(now);
+            let (length, from) = match self.socket.recv_from(&mut self.buffer) {
+                Ok(received) => received,
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    self.backlog = None;
+                    return Some(now);
+                }
+                // By udp(7), this may be the fate of an earlier send, with datagrams behind it.
+                Err(_) => continue,
             };
             if let (Some(datagram), Some(from)) = (self.buffer.get(..length), ipv4(from)) {
                 // Not `now`: after a stall in this loop, that would feed the watchdog too little.
@@ -158,5 +172,28 @@ impl Worker {
         self.backlog
             .take_if(|(_, read)| *read >= BACKLOG_BOUND)
             .map(|(since, _)| since)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::Bench;
+
+    #[test]
+    fn the_error_of_an_earlier_send_does_not_hide_the_queue() {
+        let [socket, peer] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
+        socket.connect(peer.local_addr().unwrap()).unwrap();
+        peer.send_to(&[0], socket.local_addr().unwrap()).unwrap();
+        socket.peek(&mut [0]).unwrap();
+        // The peer's port stays ours, but now refuses what comes from `socket`.
+        peer.connect(peer.local_addr().unwrap()).unwrap();
+        socket.send(&[0]).unwrap();
+        socket.set_nonblocking(true).unwrap();
+
+        let signals = Signals::new(UnixDatagram::unbound().unwrap()).unwrap();
+        let mut worker = Worker::new(Bench::new().cyclic, socket, signals.into()).unwrap();
+        assert!(worker.drain(Instant::now()).is_some());
+        assert!(worker.socket.recv(&mut [0]).is_err(), "one was left unread");
     }
 }

@@ -2,6 +2,7 @@
 
 mod alarm;
 mod cyclic_thread;
+mod node;
 mod sockets;
 mod tcp;
 mod udp;
@@ -11,10 +12,11 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
 
 use tokio::net::{TcpListener, UdpSocket, UnixDatagram};
-use tokio::sync::{Notify, oneshot};
+use tokio::sync::{oneshot, watch};
 use tokio::task::JoinSet;
 
 use self::cyclic_thread::{CyclicThread, Signals};
+use self::node::Node;
 use self::sockets::Sockets;
 use crate::cyclic::Cyclic;
 use crate::encap::Discovery;
@@ -81,6 +83,7 @@ pub struct Server {
     local: SocketAddrV4,
     io_local: SocketAddrV4,
     stop: oneshot::Sender<()>,
+    failure: watch::Receiver<Option<String>>,
     main_task: JoinSet<()>,
     thread: CyclicThread,
 }
@@ -109,18 +112,11 @@ impl Server {
         handler: Arc<H>,
         on_cyclic_thread: impl FnOnce() + Send + 'static,
     ) -> Result<Self, BindError> {
-        let Sockets {
-            listener,
-            local,
-            discovery,
-            broadcasts,
-            interface,
-            io,
-            io_local,
-        } = Sockets::bind(config, connections.marking().explicit)?;
+        let sockets = Sockets::bind(config, &connections)?;
+        let (local, io_local) = (sockets.local, sockets.io_local);
         connections.set_io_port(io_local.port());
-        let listener = TcpListener::from_std(listener)?;
-        let (ended, notifier) = UnixDatagram::pair()?;
+        let listener = TcpListener::from_std(sockets.listener)?;
+        let (connection_ended, notifier) = UnixDatagram::pair()?;
         let signals = Arc::new(Signals::new(notifier.into_std()?)?);
         let (started, has_started) = oneshot::channel();
         let on_start = move || {
@@ -128,19 +124,16 @@ impl Server {
             // Nobody listens if the caller has given up.
             let _ = started.send(());
         };
-        let thread = CyclicThread::spawn(
-            Cyclic::new(&connections),
-            io,
-            Arc::clone(&signals),
-            on_start,
-        )?;
+        let (outcome, thread_ended) = oneshot::channel();
+        let cyclic = Cyclic::new(&connections);
+        let thread = CyclicThread::spawn(cyclic, sockets.io, signals.clone(), on_start, outcome)?;
         has_started
             .await
-            .map_err(|_| io::Error::other("the cyclic I/O thread panicked"))?;
+            .map_err(|_| io::Error::other("the cyclic thread panicked"))?;
 
-        let replies = Arc::new(UdpSocket::from_std(discovery)?);
+        let replies = Arc::new(UdpSocket::from_std(sockets.discovery)?);
         let mut udp_sockets = vec![Arc::clone(&replies)];
-        for socket in broadcasts {
+        for socket in sockets.broadcasts {
             udp_sockets.push(Arc::new(UdpSocket::from_std(socket)?));
         }
         let mut tasks = JoinSet::new();
@@ -150,32 +143,29 @@ impl Server {
                 replies: Arc::clone(&replies),
                 connections: connections.clone(),
                 local,
-                interface,
+                interface: sockets.interface,
             };
             tasks.spawn(listener.serve(Discovery::new(connections.clone(), Arc::clone(&handler))));
         }
 
-        let node = Arc::new(Node {
-            connections,
-            handler,
-            signals,
-            reaped: Notify::new(),
-        });
+        let node = Arc::new(Node::new(connections, handler, signals));
         let (stop, stopped) = oneshot::channel();
+        let (failed, failure) = watch::channel(None);
         let mut main_task = JoinSet::new();
         main_task.spawn(async move {
-            tokio::select! {
-                () = tcp::serve(&listener, &node, &mut tasks) => {}
-                () = node.reap(ended) => {}
-                () = node.follow_settings(&listener) => {}
-                _ = stopped => {}
-            }
+            let cause = tokio::select! {
+                cause = node.serve(&listener, connection_ended, thread_ended, &mut tasks) => Some(cause),
+                _ = stopped => None,
+            };
             tasks.shutdown().await;
+            drop((listener, node));
+            failed.send_replace(cause);
         });
         Ok(Self {
             local,
             io_local,
             stop,
+            failure,
             main_task,
             thread,
         })
@@ -197,55 +187,22 @@ impl Server {
         self.thread.pulse()
     }
 
+    /// Waits until the cyclic thread or a task has failed or panicked, and says which. The rest of
+    /// the server stops with it. This is cancel safe, and never returns while all is well.
+    ///
+    /// After a panic of the cyclic thread, [`release`](crate::ProcessImage::release) is not called:
+    /// the caller must make the outputs safe.
+    pub async fn failure(&self) -> io::Error {
+        let mut failure = self.failure.clone();
+        let cause = failure.wait_for(Option::is_some).await.ok();
+        let cause = cause.as_deref().and_then(Option::as_deref);
+        let cause = cause.unwrap_or("its main task has ended");
+        io::Error::other(format!("EtherNet/IP has stopped: {cause}"))
+    }
+
     /// Stops as dropping does, and returns once every socket is closed.
-    pub async fn stop(self) {
+    pub async fn stop(mut self) {
         drop(self.stop);
-        self.main_task.join_all().await;
-    }
-}
-
-/// What the tasks of one server share.
-struct Node<H> {
-    connections: Connections,
-    handler: Arc<H>,
-    signals: Arc<Signals>,
-    reaped: Notify,
-}
-
-impl<H> Node<H> {
-    /// Frees and logs the connections that the cyclic thread ends, for as long as the runtime runs.
-    async fn reap(&self, ended: UnixDatagram) {
-        while ended.recv(&mut [0]).await.is_ok() {
-            drop(self.connections.current());
-            self.reaped.notify_waiters();
-        }
-    }
-
-    /// Keeps the listener's mark current, and hands the closes of a reset to the cyclic thread.
-    async fn follow_settings(&self, listener: &TcpListener) {
-        let mut changes = self.connections.watch();
-        changes.mark_changed();
-        while changes.changed().await.is_ok() {
-            if let Err(error) = sockets::mark(listener, self.connections.marking().explicit) {
-                tracing::warn!("cannot set the DSCP of EtherNet/IP sessions: {error}");
-            }
-            self.signals.wake_thread();
-        }
-    }
-
-    /// Hands opens and closes to the cyclic thread. It waits for closes, so that a client which
-    /// has its reply finds the output released and the slot free.
-    async fn settle(&self) {
-        if !self.connections.link().take_unannounced() {
-            return;
-        }
-        self.signals.wake_thread();
-        loop {
-            let reaped = self.reaped.notified();
-            if !self.connections.current().is_closing() {
-                return;
-            }
-            reaped.await;
-        }
+        self.main_task.join_next().await;
     }
 }

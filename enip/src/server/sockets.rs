@@ -10,10 +10,13 @@ use nix::{ifaddrs, libc, net::if_::if_nametoindex};
 use socket2::{Domain, MsgHdr, SockRef, Socket, Type};
 
 use super::{BindError, ServerConfig};
-use crate::Marking;
 use crate::cyclic::Envelope;
+use crate::{Connections, Marking};
 
 const BACKLOG: i32 = 128;
+/// Left alone, the kernel lets the buffers of a client that does not read grow to megabytes.
+/// It doubles this, and clients inherit it from the listener.
+const TCP_BUFFER: usize = 32 * 1024;
 /// A free TCP port may be taken for UDP; with port 0 another is then tried.
 const PORT_ATTEMPTS: usize = 16;
 /// Packets for a host that does not answer ARP wait in the kernel, up to 208 KiB a host, and count
@@ -37,8 +40,8 @@ pub(super) struct Sockets {
 }
 
 impl Sockets {
-    pub(super) fn bind(config: ServerConfig, dscp: u8) -> Result<Self, BindError> {
-        let mut bound = Self::bind_once(config, dscp);
+    pub(super) fn bind(config: ServerConfig, connections: &Connections) -> Result<Self, BindError> {
+        let mut bound = Self::bind_once(config, connections);
         for _ in 1..PORT_ATTEMPTS {
             if config.port == 0
                 && matches!(
@@ -49,16 +52,18 @@ impl Sockets {
                     })
                 )
             {
-                bound = Self::bind_once(config, dscp);
+                bound = Self::bind_once(config, connections);
             }
         }
         bound
     }
 
-    fn bind_once(config: ServerConfig, dscp: u8) -> Result<Self, BindError> {
+    fn bind_once(config: ServerConfig, connections: &Connections) -> Result<Self, BindError> {
         let at = |port| SocketAddrV4::new(config.address, port);
         let (listener, local) = bind(SESSIONS, at(config.port), Type::STREAM, true)?;
-        mark(&listener, dscp)?;
+        mark(&listener, connections.marking().explicit)?;
+        listener.set_send_buffer_size(TCP_BUFFER)?;
+        listener.set_recv_buffer_size(TCP_BUFFER)?;
         listener.listen(BACKLOG).map_err(|cause| BindError::Port {
             role: SESSIONS,
             address: local,

@@ -21,6 +21,9 @@ pub(super) const OTHER_PLC: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(192, 
 pub(super) const LOCAL: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(192, 0, 2, 2), 44818);
 /// Where the message starts in a `SendRRData` frame.
 pub(super) const MESSAGE_AT: usize = 40;
+/// The image panics when it is read with this value, and the handler when it is asked for this service.
+pub(super) const FATAL_INPUT: u32 = 0xDEAD_DEAD;
+pub(super) const FATAL_SERVICE: &str = "7f02 2001 2401";
 const ASSEMBLIES: [Assembly; 2] = [Assembly::output(100, 2), Assembly::input(101, 4)];
 
 #[derive(Debug, PartialEq, Eq)]
@@ -38,7 +41,9 @@ impl ProcessImage for Image {
     }
 
     fn read(&self, _: u32, data: &mut [u8]) {
-        data.copy_from_slice(&self.1.load(Ordering::Relaxed).to_le_bytes());
+        let input = self.1.load(Ordering::Relaxed);
+        assert_ne!(input, FATAL_INPUT);
+        data.copy_from_slice(&input.to_le_bytes());
     }
 
     fn write(&self, _: u32, data: &[u8], source: WriteSource) {
@@ -94,6 +99,7 @@ impl Device {
 
 impl MessageHandler for Device {
     async fn handle(&self, message: &[u8], context: &mut Context, reply: &mut Vec<u8>) {
+        assert_ne!(message, hex(FATAL_SERVICE));
         let request = match Request::parse(message) {
             Ok(request) => request,
             Err(bad) => return write_reply_header(reply, bad.service, &bad.status.into()),
@@ -124,14 +130,14 @@ pub(super) struct Client {
     framer: Framer,
 }
 
-pub(super) struct Bench {
+pub(crate) struct Bench {
     pub(super) device: Arc<Device>,
-    pub(super) cyclic: Cyclic,
+    pub(crate) cyclic: Cyclic,
     pub(super) now: Instant,
 }
 
 impl Bench {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self::with(Limits::default())
     }
 
@@ -142,6 +148,10 @@ impl Bench {
             device,
             now: Instant::now(),
         }
+    }
+
+    pub(crate) fn connections(&self) -> &Connections {
+        &self.device.connections
     }
 
     pub(super) fn connect(&self, peer: SocketAddrV4) -> Client {

@@ -14,10 +14,13 @@ use super::messages::{
 };
 use crate::{BindError, IoState, Limits, ReleaseReason, Server, ServerConfig, WriteKind};
 
-const NODE: Ipv4Addr = Ipv4Addr::new(127, 0, 0, 2);
+pub(super) const NODE: Ipv4Addr = Ipv4Addr::new(127, 0, 0, 2);
 const OTHER_NODE: Ipv4Addr = Ipv4Addr::new(127, 0, 0, 3);
 
-async fn start(address: Ipv4Addr, port: u16) -> Result<(Server, Arc<Device>), BindError> {
+pub(super) async fn start(
+    address: Ipv4Addr,
+    port: u16,
+) -> Result<(Server, Arc<Device>), BindError> {
     let device = Device::new(Limits {
         sessions: 2,
         ..Limits::default()
@@ -29,13 +32,13 @@ async fn start(address: Ipv4Addr, port: u16) -> Result<(Server, Arc<Device>), Bi
     ))
 }
 
-async fn soon<T>(future: impl Future<Output = T>) -> T {
+pub(super) async fn soon<T>(future: impl Future<Output = T>) -> T {
     tokio::time::timeout(Duration::from_secs(30), future)
         .await
         .unwrap()
 }
 
-async fn exchange(stream: &mut TcpStream, request: &[u8]) -> Vec<u8> {
+pub(super) async fn exchange(stream: &mut TcpStream, request: &[u8]) -> Vec<u8> {
     stream.write_all(request).await.unwrap();
     let mut reply = vec![0; 24];
     soon(stream.read_exact(&mut reply)).await.unwrap();
@@ -47,13 +50,13 @@ async fn exchange(stream: &mut TcpStream, request: &[u8]) -> Vec<u8> {
     reply
 }
 
-async fn register(port: u16) -> (TcpStream, u32) {
+pub(super) async fn register(port: u16) -> (TcpStream, u32) {
     let mut stream = TcpStream::connect((NODE, port)).await.unwrap();
     let reply = exchange(&mut stream, &frame(REGISTER, 0, &hex("0100 0000"))).await;
     (stream, u32_at(&reply, 4))
 }
 
-async fn receive(socket: &UdpSocket) -> (Vec<u8>, SocketAddr) {
+pub(super) async fn receive(socket: &UdpSocket) -> (Vec<u8>, SocketAddr) {
     let mut datagram = Vec::with_capacity(512);
     let (_, from) = soon(socket.recv_buf_from(&mut datagram)).await.unwrap();
     (datagram, from)
@@ -172,27 +175,31 @@ async fn a_busy_port_is_named_with_its_role() {
     );
 }
 
-/// Runs itself again in a network namespace, where it may broadcast and bind every address.
-#[tokio::test]
-async fn in_a_namespace_broadcasts_find_every_node() {
+/// Runs the calling test again in a network namespace of its own, after the commands of `setup`.
+/// Returns whether this is that run.
+pub(super) fn in_namespace(setup: &str) -> bool {
     const INSIDE: &str = "ENIP_TEST_IN_NAMESPACE";
-    if std::env::var_os(INSIDE).is_none() {
-        let output = Command::new("unshare")
-            .args([
-                "--map-root-user",
-                "--net",
-                "sh",
-                "-c",
-                r#"ip link set lo up && exec "$0" in_a_namespace"#,
-            ])
-            .arg(std::env::current_exe().unwrap())
-            .env(INSIDE, "1")
-            .output()
-            .unwrap();
-        assert!(
-            String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"),
-            "{output:?}"
-        );
+    if std::env::var_os(INSIDE).is_some() {
+        return true;
+    }
+    let script = format!("set -e\nip link set lo up\n{setup}\nexec \"$0\" --exact \"$1\"");
+    let output = Command::new("unshare")
+        .args(["--map-root-user", "--net", "sh", "-c", &script])
+        .arg(std::env::current_exe().unwrap())
+        .arg(std::thread::current().name().unwrap())
+        .env(INSIDE, "1")
+        .output()
+        .unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"),
+        "{output:?}"
+    );
+    false
+}
+
+#[tokio::test]
+async fn broadcasts_find_every_node() {
+    if !in_namespace("") {
         return;
     }
     exchange_cyclic_data(Ipv4Addr::UNSPECIFIED).await;

@@ -5,8 +5,10 @@ mod class3;
 mod device;
 mod diagnostics;
 mod encapsulation;
+mod logging;
 mod loopback;
 mod messages;
+mod mishaps;
 mod multicast;
 mod paths;
 mod production;
@@ -14,3 +16,5 @@ mod properties;
 mod recovery;
 mod refusals;
 mod requests;
+
+pub(crate) use device::Bench;

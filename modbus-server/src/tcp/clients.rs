@@ -4,14 +4,13 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use tokio::sync::Notify;
-use tokio::task::JoinHandle;
+use tokio::task::AbortHandle;
 use tokio::time::Instant;
 
 use super::ServerConfig;
+use super::activity::Activity;
 use super::log::Log;
 
 /// How many connections may await their first request in a full table. More than one, so that
@@ -19,51 +18,13 @@ use super::log::Log;
 const WAITING_ROOM: usize = 8;
 /// A client that has made a request within this time counts as polling.
 const POLLING: Duration = Duration::from_secs(10);
-const NEVER: u64 = 0;
-
-/// When a client last made a request. Its task only stores a time, so requests touch no timer.
-#[derive(Debug)]
-pub(super) struct Activity {
-    connected: Instant,
-    nanos_to_last_request: AtomicU64,
-    first_request: Arc<Notify>,
-}
-
-impl Activity {
-    pub(super) fn new(connected: Instant, first_request: Arc<Notify>) -> Self {
-        Self {
-            connected,
-            nanos_to_last_request: AtomicU64::new(NEVER),
-            first_request,
-        }
-    }
-
-    pub(super) fn record(&self, now: Instant) {
-        let nanos = u64::try_from((now - self.connected).as_nanos()).unwrap_or(u64::MAX);
-        if self
-            .nanos_to_last_request
-            .swap(nanos.max(NEVER + 1), Ordering::Relaxed)
-            == NEVER
-        {
-            self.first_request.notify_one();
-        }
-    }
-
-    fn is_silent(&self) -> bool {
-        self.nanos_to_last_request.load(Ordering::Relaxed) == NEVER
-    }
-
-    fn idle_since(&self) -> Instant {
-        self.connected + Duration::from_nanos(self.nanos_to_last_request.load(Ordering::Relaxed))
-    }
-}
 
 /// Dropping a client closes its connection.
 #[derive(Debug)]
 struct Client {
     address: SocketAddr,
     activity: Arc<Activity>,
-    task: JoinHandle<()>,
+    task: AbortHandle,
 }
 
 impl Drop for Client {
@@ -92,43 +53,46 @@ impl Clients {
         &mut self,
         address: SocketAddr,
         activity: Arc<Activity>,
-        task: JoinHandle<()>,
+        task: AbortHandle,
     ) {
-        self.config.roster.add(address, task.abort_handle());
+        let now = activity.idle_since();
+        self.config.roster.add(address, task.clone());
         self.table.push(Client {
             address,
             activity,
             task,
         });
-        self.make_room();
+        self.make_room(now);
     }
 
-    /// Restores the limits. Call it after each first request.
-    pub(super) fn make_room(&mut self) {
+    /// Restores the limits, and lets the first requests of those that remain be served. Call it
+    /// after each first request.
+    pub(super) fn make_room(&mut self, now: Instant) {
         self.forget_closed();
-        let limit = self.config.max_clients;
-        while self.table.len() > limit.get() {
-            let silent = self
-                .table
-                .iter()
-                .filter(|client| client.activity.is_silent())
-                .count();
-            let (victim, which) = if silent > WAITING_ROOM.min(limit.get()) {
-                (
-                    self.most_expendable(Activity::is_silent),
-                    "which never made a request",
-                )
-            } else if self.table.len() - silent > limit.get() {
-                (
-                    self.most_expendable(|activity| !activity.is_silent()),
-                    "the longest idle",
-                )
-            } else {
-                return;
-            };
-            let Some(index) = victim else { return };
-            self.log
-                .replaced(self.table.remove(index).address, which, limit);
+        while let Some((index, which)) = self.one_too_many(now) {
+            let address = self.table.remove(index).address;
+            self.log.replaced(address, which, self.config.max_clients);
+        }
+        for client in &self.table {
+            client.activity.confirm();
+        }
+    }
+
+    fn one_too_many(&self, now: Instant) -> Option<(usize, &'static str)> {
+        let limit = self.config.max_clients.get();
+        if self.table.len() <= limit {
+            return None;
+        }
+        let silent = self.table.iter().filter(|it| it.activity.is_silent());
+        let silent = silent.count();
+        if silent > WAITING_ROOM.min(limit) {
+            let index = self.most_expendable(Activity::is_silent, now)?;
+            Some((index, "which never made a request"))
+        } else if self.table.len() - silent > limit {
+            let index = self.most_expendable(|it| !it.is_silent(), now)?;
+            Some((index, "the least active"))
+        } else {
+            None
         }
     }
 
@@ -159,7 +123,8 @@ impl Clients {
 
     /// The longest idle. If all are polling, that of the address which has the most: a burst
     /// from one host would otherwise make another's master the longest idle between two polls.
-    fn most_expendable(&self, among: fn(&Activity) -> bool) -> Option<usize> {
+    /// Among equals, one that has made a single request goes first, which keeps a crowd of hosts out.
+    fn most_expendable(&self, among: fn(&Activity) -> bool, now: Instant) -> Option<usize> {
         let candidates = || {
             let all = self.table.iter().enumerate();
             all.filter(|(_, client)| among(&client.activity))
@@ -168,11 +133,15 @@ impl Clients {
         for (_, client) in candidates() {
             *held.entry(client.address.ip()).or_default() += 1;
         }
-        let now = Instant::now();
         let (index, _) = candidates().min_by_key(|(_, client)| {
             let idle_since = client.activity.idle_since();
             let is_polling = now - idle_since < POLLING;
-            let crowd = is_polling.then(|| Reverse(held.get(&client.address.ip())));
+            let crowd = is_polling.then(|| {
+                (
+                    Reverse(held.get(&client.address.ip())),
+                    client.activity.has_repeated(),
+                )
+            });
             (crowd, idle_since)
         })?;
         Some(index)
@@ -189,9 +158,9 @@ mod tests {
         let admit = |clients: &mut Clients, host, idle_s| {
             let connected = Instant::now() - Duration::from_secs(idle_s);
             let activity = Arc::new(Activity::new(connected, Arc::default()));
-            let task = tokio::spawn(std::future::pending());
+            let task = tokio::spawn(std::future::pending::<()>()).abort_handle();
             clients.admit(([192, 0, 2, host], 1).into(), activity, task);
-            clients.most_expendable(|_| true)
+            clients.most_expendable(|_| true, Instant::now())
         };
         assert_eq!(admit(&mut clients, 1, 2), Some(0));
         assert_eq!(admit(&mut clients, 2, 1), Some(0));
@@ -206,7 +175,7 @@ mod tests {
         let mut clients = Clients::new(ServerConfig::default(), Arc::default());
         let activities = [(); 2].map(|()| Arc::new(Activity::new(start, Arc::default())));
         for activity in &activities {
-            let task = tokio::spawn(std::future::pending());
+            let task = tokio::spawn(std::future::pending::<()>()).abort_handle();
             clients.admit(([127, 0, 0, 1], 1).into(), Arc::clone(activity), task);
         }
         activities[0].record(at(100));
@@ -222,5 +191,36 @@ mod tests {
             clients.config.idle_timeout = limit;
             assert_eq!((clients.expire(at(9999)), clients.table.len()), (None, 1));
         }
+    }
+
+    #[tokio::test]
+    async fn a_client_counts_as_polling_for_ten_seconds_even_after_a_century() {
+        let start = Instant::now();
+        let at = |millis| {
+            start + Duration::from_secs(100 * 365 * 86_400) + Duration::from_millis(millis)
+        };
+        let config = ServerConfig {
+            max_clients: 1.try_into().unwrap(),
+            ..ServerConfig::default()
+        };
+        let mut clients = Clients::new(config, Arc::default());
+        let mut survivor = |host: u8, requests: &[u64]| {
+            let activity = Arc::new(Activity::new(start, Arc::default()));
+            let task = tokio::spawn(std::future::pending::<()>()).abort_handle();
+            clients.admit(
+                ([192, 0, 2, host], host.into()).into(),
+                Arc::clone(&activity),
+                task,
+            );
+            for &millis in requests {
+                activity.record(at(millis));
+                clients.make_room(at(millis));
+            }
+            assert_eq!(clients.table.len(), 1);
+            clients.table[0].address.port()
+        };
+        assert_eq!(survivor(1, &[0, 1000]), 1);
+        assert_eq!(survivor(2, &[10_999]), 1);
+        assert_eq!(survivor(3, &[11_000]), 3);
     }
 }

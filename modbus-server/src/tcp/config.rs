@@ -15,9 +15,13 @@ const DEFAULT_IDLE_TIMEOUT: Duration = Duration::from_secs(600);
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct ServerConfig {
-    /// How many clients are served; 64 by default. One more replaces the longest idle, but only
-    /// by making a request, so silent connections displace nobody but each other, oldest first.
-    /// They get the free slots; where those are few, up to 8 may wait even so.
+    /// How many clients are served; 64 by default. By making a request, one more replaces the
+    /// longest idle. If all have been active within 10 s, the address with the most connections
+    /// loses one: first one that has made a single request, which may be the newcomer itself. Its
+    /// request is then not run.
+    ///
+    /// Silent connections displace nobody but each other, oldest first. They get the free slots;
+    /// where those are few, up to 8 may wait even so.
     pub max_clients: NonZeroUsize,
     /// How long a client may be idle before it is closed; ten minutes by default.
     /// `None` sets no limit.

@@ -10,7 +10,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::Instant;
 
-use super::clients::Activity;
+use super::activity::Activity;
 use super::log::Log;
 use crate::mbap::FramingLost;
 use crate::session::Session;
@@ -20,9 +20,13 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new()
     .with_time(Duration::from_secs(30))
     .with_interval(Duration::from_secs(10))
     .with_retries(3);
-/// Keep-alive rests while a reply is undelivered, and Linux would retry that for 15 minutes.
+/// Keep-alive rests while a reply is unacknowledged or unread. This ends such a wait as soon.
 #[cfg(target_os = "linux")]
-const DELIVERY_TIME: Duration = Duration::from_secs(60);
+const USER_TIMEOUT: Duration = Duration::from_secs(60);
+/// Left alone, the kernel lets the buffers of a client that does not read grow to megabytes. It
+/// doubles these. The handshake has offered a window already, which a smaller one would not hold.
+const SEND_BUFFER: usize = 32 * 1024;
+const RECEIVE_BUFFER: usize = 64 * 1024;
 
 #[derive(Debug, thiserror::Error)]
 enum Fault {
@@ -62,8 +66,8 @@ async fn converse(
         if count == 0 {
             return Ok(());
         }
-        if session.received(count) {
-            activity.record(Instant::now());
+        if session.received(count) && activity.record(Instant::now()) {
+            activity.claim_slot().await;
         }
         let more_is_waiting = session.vacancy().is_empty();
         let framing = session
@@ -79,10 +83,13 @@ async fn converse(
 }
 
 fn configure(stream: &TcpStream) -> io::Result<()> {
-    stream.set_nodelay(true)?;
+    let socket = SockRef::from(stream);
+    socket.set_tcp_nodelay(true)?;
+    socket.set_send_buffer_size(SEND_BUFFER)?;
+    socket.set_recv_buffer_size(RECEIVE_BUFFER)?;
     #[cfg(target_os = "linux")]
-    SockRef::from(stream).set_tcp_user_timeout(Some(DELIVERY_TIME))?;
-    SockRef::from(stream).set_tcp_keepalive(&KEEPALIVE)
+    socket.set_tcp_user_timeout(Some(USER_TIMEOUT))?;
+    socket.set_tcp_keepalive(&KEEPALIVE)
 }
 
 #[cfg(test)]
@@ -103,5 +110,7 @@ mod tests {
             socket.tcp_keepalive_time().unwrap(),
             Duration::from_secs(30)
         );
+        let timeout = socket.tcp_user_timeout().unwrap();
+        assert_eq!(timeout, Some(Duration::from_secs(60)));
     }
 }

@@ -1,20 +1,24 @@
 //! The Tokio driver: accepts clients and gives each a task.
 
+mod activity;
 mod clients;
 mod config;
 mod connection;
 mod log;
 mod roster;
 
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio::sync::Notify;
+use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::{Access, RegisterMap};
-use clients::{Activity, Clients};
+use activity::Activity;
+use clients::Clients;
 pub use config::ServerConfig;
 use log::Log;
 pub use roster::Roster;
@@ -26,7 +30,15 @@ const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 ///
 /// It needs a Tokio runtime with I/O and time enabled; a current-thread runtime is enough.
 /// Errors in accepting a client are logged and retried.
-pub async fn serve<M: RegisterMap>(listener: TcpListener, map: Arc<M>, config: ServerConfig) {
+///
+/// It returns only if `map` panics. All clients are then closed.
+#[must_use = "it says why the server stopped"]
+pub async fn serve<M: RegisterMap>(
+    listener: TcpListener,
+    map: Arc<M>,
+    config: ServerConfig,
+) -> io::Error {
+    let mut tasks = JoinSet::new();
     let log = Arc::new(Log::default());
     let policy = config.access.clone();
     let first_request = Arc::new(Notify::new());
@@ -35,9 +47,15 @@ pub async fn serve<M: RegisterMap>(listener: TcpListener, map: Arc<M>, config: S
         let next_expiry = clients.expire(Instant::now());
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
+            Some(ended) = tasks.join_next() => match ended {
+                Err(error) if error.is_panic() => {
+                    return io::Error::other(format!("Modbus TCP has stopped: {error}"));
+                }
+                _ => continue,
+            },
             () = reach(next_expiry) => continue,
             () = first_request.notified() => {
-                clients.make_room();
+                clients.make_room(Instant::now());
                 continue;
             }
         };
@@ -49,7 +67,7 @@ pub async fn serve<M: RegisterMap>(listener: TcpListener, map: Arc<M>, config: S
                     continue;
                 }
                 let activity = Arc::new(Activity::new(Instant::now(), Arc::clone(&first_request)));
-                let task = tokio::spawn(connection::run(
+                let task = tasks.spawn(connection::run(
                     stream,
                     address,
                     access,
