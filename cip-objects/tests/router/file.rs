@@ -60,6 +60,27 @@ fn an_upload_with_repeats_and_mistakes() {
 }
 
 #[test]
+fn transfer_numbers_and_the_checksum_wrap() {
+    let content: Vec<u8> = (0..600)
+        .map(|at| if at % 7 == 0 { 0xFE } else { 0xFF })
+        .collect();
+    let rig = serving(&content);
+    initiate(&rig, 1, "CB 00 00 00 58020000 01");
+    for (index, (number, byte)) in (0..=255).cycle().zip(content).enumerate() {
+        // The bytes add up to 600 × 255 − 86 = 0x25552.
+        let (kind, checksum) = match index {
+            0 => (0, ""),
+            599 => (2, "AEAA"),
+            _ => (1, ""),
+        };
+        let reply = format!("CF 00 00 00 {number:02X} {kind:02X} {byte:02X} {checksum}");
+        for _ in 0..2 {
+            transfer(&rig, number, &reply);
+        }
+    }
+}
+
+#[test]
 fn chunks_fit_the_connection() {
     let mut rig = serving(&[1, 2, 3]);
     rig.context.max_reply = 11;

@@ -104,6 +104,15 @@ fn get_and_clear_zeroes_the_counters_that_it_gave() {
 }
 
 #[test]
+fn a_cleared_counter_counts_on_through_the_hosts_wrap() {
+    let rig = Rig::new();
+    rig.scale.state().bytes_sent = u32::MAX - 1;
+    rig.ask(&[0x4C, 3, 0x20, 0xF6, 0x24, 1, 0x30, 4]);
+    rig.scale.state().bytes_sent = 3;
+    assert_eq!(rig.get(0xF6, 1, 4)[24..28], [5, 0, 0, 0]);
+}
+
+#[test]
 fn a_fixed_link_says_so() {
     let rig = Rig::new();
     rig.scale.state().fixed_speed = true;

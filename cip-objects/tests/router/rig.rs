@@ -117,6 +117,7 @@ pub(crate) struct State {
     pub(crate) reset_refusal: Option<GeneralStatus>,
     pub(crate) resets: Vec<(ResetKind, Ipv4Addr)>,
     pub(crate) fixed_speed: bool,
+    pub(crate) bytes_sent: u32,
     pub(crate) host_name: String,
     pub(crate) parameter_writes: Vec<(Ipv4Addr, u16, u8, i32)>,
     pub(crate) output_writes: Vec<(u32, Vec<u8>, WriteSource)>,
@@ -227,6 +228,7 @@ impl Network for Scale {
     fn counters(&self, local: Ipv4Addr) -> io::Result<Counters> {
         let mut counters = Counters::default();
         (counters.interface[0], counters.media[11]) = (0x0102_0304, 7);
+        counters.interface[6] = self.state().bytes_sent;
         held(local).map(|()| counters)
     }
 }

@@ -135,3 +135,42 @@ fn next_tick(start: Instant, interval: Duration, now: Instant) -> Instant {
     let step = late - late % interval + interval;
     start + Duration::from_nanos(u64::try_from(step).unwrap_or(u64::MAX))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::Bench;
+
+    #[test]
+    fn the_sequence_number_and_the_count_wrap_without_a_gap() {
+        let bench = Bench::new();
+        let (image, now) = (bench.connections().image(), Instant::now());
+        let inhibit = Duration::ZERO;
+        for (trigger, counts) in [
+            (Trigger::Cyclic, [0, 1, 2]),
+            (Trigger::ChangeOfState { inhibit }, [0, 0, 0]),
+        ] {
+            let spec = StreamSpec {
+                key: 1,
+                id: 1,
+                input: Assembly::input(101, 4),
+                interval: SCAN_INTERVAL,
+                trigger,
+                envelope: Envelope {
+                    source: Ipv4Addr::LOCALHOST,
+                    destination: SocketAddrV4::new(Ipv4Addr::LOCALHOST, 1),
+                    dscp: 0,
+                    ttl: None,
+                },
+            };
+            let (mut stream, mut packet) = (Stream::new(spec, Vec::new(), now), Vec::new());
+            (stream.sequence, stream.count) = (u32::MAX - 1, u16::MAX);
+            for (sequence, count) in [u32::MAX, 0, 1].into_iter().zip(counts) {
+                let due = stream.due.max(stream.heartbeat);
+                assert!(stream.produce(&**image, due, now, &mut packet));
+                assert_eq!(packet[10..14], sequence.to_le_bytes());
+                assert_eq!(packet[18..20], [count, 0]);
+            }
+        }
+    }
+}

@@ -59,14 +59,12 @@ pub(super) fn connected(session: u32, id: u32, count: u16, message: &[u8]) -> Ve
 
 /// A class 1 datagram; `payload` starts with the count.
 pub(super) fn datagram(id: u32, sequence: u32, payload: &str) -> Vec<u8> {
+    datagram_of(id, sequence, &hex(payload))
+}
+
+pub(super) fn datagram_of(id: u32, sequence: u32, payload: &[u8]) -> Vec<u8> {
     let numbers = [id.to_le_bytes(), sequence.to_le_bytes()].concat();
-    [
-        hex("0200 0280 0800"),
-        numbers,
-        hex("b100"),
-        sized(&hex(payload)),
-    ]
-    .concat()
+    [hex("0200 0280 0800"), numbers, hex("b100"), sized(payload)].concat()
 }
 
 #[derive(Debug, Clone, Copy)]

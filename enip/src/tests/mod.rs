@@ -5,6 +5,7 @@ mod class3;
 mod device;
 mod diagnostics;
 mod encapsulation;
+mod floor;
 mod logging;
 mod loopback;
 mod messages;
@@ -16,5 +17,6 @@ mod properties;
 mod recovery;
 mod refusals;
 mod requests;
+mod wraps;
 
 pub(crate) use device::Bench;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::device::{Bench, Event, OTHER_PLC, PLC};
-use super::messages::{EXPLICIT, INPUT_ONLY, OWNER, Open, datagram, frame, hex};
+use super::messages::{EXPLICIT, OWNER, Open, datagram, frame, hex};
 use crate::encap::Flow;
 use crate::{IoState, Limits, ReleaseReason};
 
@@ -115,27 +115,6 @@ fn the_timeout_is_exactly_the_rpi_times_the_multiplier() {
         }
         bench.run(1);
         assert!(!bench.device.connections.has_owner());
-    }
-}
-
-#[test]
-fn a_healthy_connection_outlasts_every_counter_wrap() {
-    let mut bench = Bench::new();
-    let mut plc = bench.register(PLC);
-    let id = bench.open(
-        &mut plc,
-        Open {
-            rpi: 500_000,
-            ..INPUT_ONLY
-        },
-    );
-    // Nine hours: past 2^32 µs, 2^16 packets and the end of the 32-bit sequence.
-    let mut heartbeat = datagram(id, 0, "0000");
-    for step in 0..66_000_u32 {
-        heartbeat[10..14].copy_from_slice(&step.wrapping_sub(1_000).to_le_bytes());
-        heartbeat[18..].copy_from_slice(&step.to_le_bytes()[..2]);
-        bench.receive(&heartbeat);
-        assert_eq!(bench.run(500).len(), 1);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Whole conversations as bytes. Section numbers are those of the Application Protocol 1.1b3.
 
+mod crowd;
 mod functions;
 mod memory;
 mod properties;
@@ -47,7 +48,14 @@ fn converse<'a>(
     map: &Memory,
     segments: impl IntoIterator<Item = &'a [u8]>,
 ) -> (Vec<u8>, Result<(), FramingLost>) {
-    let mut session = Session::new(PEER, map.access);
+    carry_on(&mut Session::new(PEER, map.access), map, segments)
+}
+
+fn carry_on<'a>(
+    session: &mut Session,
+    map: &Memory,
+    segments: impl IntoIterator<Item = &'a [u8]>,
+) -> (Vec<u8>, Result<(), FramingLost>) {
     let mut sent = Vec::new();
     for mut segment in segments {
         while !segment.is_empty() {

@@ -1,3 +1,5 @@
+mod bad_line;
+
 use std::pin::pin;
 use std::sync::Mutex;
 use std::task::{Context, Poll, Waker};
