@@ -4,6 +4,7 @@ A reader is a generator that connects, and then gives the latest weight each tim
 """
 
 import http.client
+import itertools
 import json
 import os
 import select
@@ -22,11 +23,14 @@ from harness.modbus import Modbus
 from harness.network import NODE_IP
 from harness.node import HTTP_PORT, SERVICE_PORT
 from harness.waiting import PATIENCE_S
+from harness.wire import Command, encapsulate
 
 _ASSEMBLY_DATA = 3
 _TEST_PATTERN = 0x12345678
 _TARE_ACTIVE = 0x04
 _CHUNK = 65536
+# Keeps the session of a class 1 connection from the inactivity timeout.
+_TURNS_PER_NOP = 200
 
 
 class Weight(NamedTuple):
@@ -79,7 +83,9 @@ def class_1(plc: Scanner) -> Reader:
     plc.set(select1=Select.GROSS, select2=Select.NET)
     plc.wait_for(lambda now: now.data_type2 == Select.NET)
     checked = len(plc.images)
-    while True:
+    for turn in itertools.count(1):
+        if turn % _TURNS_PER_NOP == 0:
+            plc.connection.sock.sendall(encapsulate(Command.NOP))
         images = plc.images[checked - 1 :]
         checked += len(images) - 1
         yield [_from_image(image) for image in images][-1]

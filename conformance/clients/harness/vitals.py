@@ -14,8 +14,8 @@ from harness.waiting import PATIENCE_S, wait_for
 _libc = ctypes.CDLL(None)
 _PIDFD_GETFD = 438
 _ESTABLISHED = "01"
-# The allocator keeps some of what was freed, and the trace's ring fills during the first minute.
-_MEMORY_SLACK_KIB = 768
+# The allocator keeps some of what was freed.
+_MEMORY_SLACK_KIB = 384
 
 
 class Holdings(NamedTuple):
@@ -33,6 +33,10 @@ class Vitals:
         self._node = node
         self._proc = Path(f"/proc/{node.pid}")
         self._before = self.holdings()
+        self._memory_before = self.memory_kib()
+
+    def mark_warm(self) -> None:
+        """Counts memory from now, when the node has had every place in use once."""
         self._memory_before = self.memory_kib()
 
     def status(self, field: str) -> int:

@@ -17,6 +17,7 @@ _MBAP_HEADER = struct.Struct(">HHHB")
 
 
 class Command(IntEnum):
+    NOP = 0x00
     LIST_IDENTITY = 0x63
     REGISTER_SESSION = 0x65
     SEND_RR_DATA = 0x6F

@@ -128,9 +128,9 @@ def test_a_crowd_harms_nobody_who_is_connected(
     report(
         f"{crowd_size} clients that {', '.join(it.value for it in manners)}",
         f"excess closed {refused_after_s:.2f} s after the last came, {descriptors} descriptors, "
-        f"data {data_kib / 1024:.1f} of {MEMORY_CAP_MIB} MiB, {memory_kib / 1024:.1f} MiB resident, "
-        f"{queued_kib / 1024:.1f} MiB in socket buffers, {log_lines} log lines, longest poll "
-        f"{watchers.longest_wait_s:.2f} s, worst class 1 jitter {jitter_s * 1000:.1f} ms",
+        f"data {data_kib / 1024:.1f} of {MEMORY_CAP_MIB} MiB, {memory_kib / 1024:.1f} MiB "
+        f"resident, {queued_kib / 1024:.1f} MiB in socket buffers, {log_lines} log lines, "
+        f"longest poll {watchers.longest_wait_s:.2f} s, class 1 jitter {jitter_s * 1000:.1f} ms",
     )
     assert metrics["enip_timeouts_total",] == 0
     assert log_lines <= MOST_LOG_LINES

@@ -24,6 +24,7 @@ GET_VENDOR = bytes.fromhex("0e 03 2001 2401 3001")
 READ_GROSS = mbap(bytes.fromhex("03 0006 0002"))
 # Below the ephemeral ones. None is used twice, since the node may still know it.
 FIRST_PORT = 10000
+WARM_UP = 100
 GONE_IP = "192.0.2.77"
 LONGEST_DELIVERY_S = 90
 
@@ -52,6 +53,8 @@ def test_a_scanner_that_vanishes_leaves_nothing_behind(node, no_resets, new_scan
         plc.send_output(owner)
         plc.wire.abort()
         wait_for(open_kinds, lambda now: "exclusive owner" not in now and len(now) < 16)
+        if serial // 2 == WARM_UP:
+            vitals.mark_warm()
     figures = vitals.expect_no_leak()
     assert node.metrics()["enip_timeouts_total",] == 2 * rounds
     plc = new_scanner()
@@ -74,6 +77,8 @@ def test_masters_that_vanish_never_displace_one_that_polls(new_node, network, no
         master.send(READ_GROSS)
         assert master.modbus_reply()[7:9] == bytes([3, 4])
         master.abort()
+        if port == FIRST_PORT + WARM_UP:
+            vitals.mark_warm()
     gone_at = time.monotonic()
     figures = vitals.expect_no_leak(patience_s=90)
     freed_s = time.monotonic() - gone_at
