@@ -45,7 +45,6 @@ impl Object for ConnectionManager {
             // The router unwraps an Unconnected_Send. One that gets here was inside another request.
             _ => return Err(GeneralStatus::SERVICE_NOT_SUPPORTED.into()),
         };
-        let outcome = outcome.map_err(|refusal| refusal.status());
         // `Connections` wrote a whole reply, but the header is the router's to write.
         let extended = outcome.as_ref().err().map(Status::extended);
         let header_end = start + HEADER_SIZE + extended.map_or(0, size_of_val);

@@ -91,19 +91,16 @@ impl IdentityObject {
     }
 
     pub(crate) fn check(&self, key: &ElectronicKey) -> Result<(), Status> {
-        key.check(self.connections.identity()).map_err(|mismatch| {
-            tracing::debug!("request refused: {mismatch}");
-            Status::with_extended(GeneralStatus::KEY_FAILURE, &[mismatch.extended_status()])
-        })
+        key.check(self.connections.identity())
     }
 
     pub(crate) fn state(&self) -> IdentityState {
         let condition = self.health.condition();
         let io = match self.connections.io_state() {
-            IoState::None => NO_IO,
             IoState::Faulted => IO_FAULTED,
             IoState::Idle => IO_IDLE,
             IoState::Running => IO_RUNNING,
+            _ => NO_IO,
         };
         let (status, state) = match condition.fault {
             None => (io, STATE_OPERATIONAL),

@@ -73,7 +73,7 @@ impl Router {
 
     /// Finds the object of a request, unless the request is refused before it gets there.
     fn admit<'a>(&self, message: &'a [u8], context: &Context) -> Result<Admitted<'_, 'a>, Status> {
-        let request = Request::parse(message).map_err(|bad| bad.status)?;
+        let request = Request::parse(message)?;
         let path = request.path;
         path.key.map_or(Ok(()), |key| self.identity.check(&key))?;
         let object = self.objects.get(&path.class);

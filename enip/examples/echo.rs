@@ -45,7 +45,7 @@ struct Router(Connections);
 impl MessageHandler for Router {
     async fn handle(&self, message: &[u8], context: &mut Context, reply: &mut Vec<u8>) {
         let status = match Request::parse(message) {
-            Err(bad) => bad.status,
+            Err(status) => status,
             Ok(request) if request.path.class != CONNECTION_MANAGER => {
                 GeneralStatus::PATH_DESTINATION_UNKNOWN
             }

@@ -4,7 +4,6 @@ use std::fmt;
 use std::net::Ipv4Addr;
 use std::time::{Duration, Instant};
 
-use crate::Refusal;
 pub use crate::cyclic::Trigger;
 
 /// A device's connections at one moment.
@@ -98,15 +97,15 @@ pub struct Traffic {
 }
 
 /// A refusal, with its repeats.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Refused {
     /// Who was refused.
     pub peer: Ipv4Addr,
     /// When it last happened.
     pub at: Instant,
-    /// Why; it displays as advice.
-    pub refusal: Refusal,
+    /// Why, as advice to whoever configures the scanner.
+    pub reason: String,
     /// How often this peer was refused for this reason.
     pub count: u64,
 }

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Instant;
 
 use crate::cip::IdentityState;
+use crate::packet::SocketAddresses;
 
 /// Answers explicit messages, connected or not: the message router.
 pub trait MessageHandler: Send + Sync + 'static {
@@ -22,15 +23,6 @@ pub trait MessageHandler: Send + Sync + 'static {
     fn identity_state(&self) -> IdentityState;
 }
 
-/// The socket address items of one request or reply.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct SocketAddresses {
-    /// Where the originator sends its cyclic data.
-    pub o_to_t: Option<SocketAddrV4>,
-    /// Where the target sends its cyclic data.
-    pub t_to_o: Option<SocketAddrV4>,
-}
-
 /// The circumstances of one explicit message.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -40,7 +32,7 @@ pub struct Context {
     /// The address that the client connected to.
     pub local: SocketAddrV4,
     /// The network mask of that address; 0.0.0.0 where it is not known.
-    pub mask: Ipv4Addr,
+    pub(crate) mask: Ipv4Addr,
     /// When the message was read.
     pub now: Instant,
     /// The longest reply that fits, its header included.
@@ -52,9 +44,9 @@ pub struct Context {
     /// The handle of the session that carried the message.
     pub session: u32,
     /// The items that came with the request.
-    pub request_addresses: SocketAddresses,
+    pub(crate) request_addresses: SocketAddresses,
     /// The items that will go with the reply; `Forward_Open` sets them.
-    pub reply_addresses: SocketAddresses,
+    pub(crate) reply_addresses: SocketAddresses,
 }
 
 impl Context {

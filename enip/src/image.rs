@@ -4,6 +4,7 @@ use std::net::Ipv4Addr;
 
 /// Which way an assembly's data flows, named as the PLC sees it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Direction {
     /// Produced by the device (T->O), without a run/idle header.
     Input,
@@ -45,6 +46,7 @@ impl Assembly {
 
 /// How output data arrived.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum WriteKind {
     /// By an explicit Set of the assembly's data.
     Explicit,
@@ -73,6 +75,7 @@ impl WriteSource {
 
 /// Why an owner no longer drives its output.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ReleaseReason {
     /// It went from run to idle; the connection stays open.
     Idle,

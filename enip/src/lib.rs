@@ -22,8 +22,8 @@ mod tests;
 mod watchdog;
 mod wire;
 
-pub use connection::{Connections, IoState, Refusal};
-pub use handler::{Context, MessageHandler, SocketAddresses};
+pub use connection::{Connections, IoState};
+pub use handler::{Context, MessageHandler};
 pub use image::{Assembly, Direction, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 pub use limits::Limits;
 pub use server::{BindError, Server, ServerConfig};

@@ -7,7 +7,6 @@ use nom::Parser;
 use nom::combinator::all_consuming;
 use nom::number::complete::{be_u16, be_u32, le_u16, le_u32};
 
-use crate::SocketAddresses;
 use crate::wire::{MALFORMED, Parsed, patch_length, take};
 
 pub(crate) const NULL_ADDRESS: u16 = 0x0000;
@@ -22,6 +21,19 @@ const SEQUENCED_ADDRESS: u16 = 0x8002;
 /// The address item and the data item, which every packet starts with.
 const LEADING_ITEMS: u16 = 2;
 const INTERNET_FAMILY: u16 = 2;
+
+/// The socket address items of one request or reply.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(
+    not(feature = "scanner"),
+    expect(unreachable_pub, reason = "only the scanner exports it")
+)]
+pub struct SocketAddresses {
+    /// Where the originator sends its cyclic data.
+    pub o_to_t: Option<SocketAddrV4>,
+    /// Where the target sends its cyclic data.
+    pub t_to_o: Option<SocketAddrV4>,
+}
 
 /// An item's type and data.
 pub(crate) type Item<'a> = (u16, &'a [u8]);

@@ -56,6 +56,7 @@ impl Default for Multicast {
 
 /// Where a device's multicast groups come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum GroupAllocation {
     /// 32 groups that follow from the host part of the device's address.
     Algorithm,
@@ -87,6 +88,7 @@ impl GroupAllocation {
 
 /// What a peer may do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Access {
     /// It gets no session and no answer to discovery.
     Denied,

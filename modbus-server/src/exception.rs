@@ -24,7 +24,7 @@ pub enum Exception {
 
 impl Exception {
     /// The exception code on the wire.
-    pub const fn code(self) -> u8 {
+    pub(crate) const fn code(self) -> u8 {
         self as u8
     }
 }

@@ -44,7 +44,7 @@ impl ReadCode {
 /// The texts that function 43/14 serves, by object id.
 ///
 /// The specification asks for ASCII; other text goes out as UTF-8. An object must fit one reply,
-/// so it is cut to the whole characters within [`MAX_TEXT_LEN`](Self::MAX_TEXT_LEN) bytes.
+/// so it is cut to the whole characters within 244 bytes.
 ///
 /// ```
 /// use modbus_server::Identification;
@@ -69,8 +69,7 @@ impl Identification {
     pub const APPLICATION_NAME: u8 = 0x06;
     /// Objects from here on are extended, and mean what the device says.
     pub const FIRST_PRIVATE: u8 = 0x80;
-    /// The longest text, in bytes.
-    pub const MAX_TEXT_LEN: usize = ROOM_FOR_OBJECTS - OBJECT_HEADER_LEN;
+    const MAX_TEXT_LEN: usize = ROOM_FOR_OBJECTS - OBJECT_HEADER_LEN;
 
     /// The three basic objects, which every device has.
     pub fn new(vendor_name: &str, product_code: &str, revision: &str) -> Self {

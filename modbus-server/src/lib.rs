@@ -44,6 +44,11 @@
 //! | One client's turn | 1 KiB of requests, whose replies go out in one write |
 //! | Log (through `tracing`) | 10 lines a minute for each kind of event; the rest are counted |
 //!
+//! # Stability
+//!
+//! What these pages show is promised. The `offline` feature serves this project's tests, and may
+//! change in any release.
+//!
 //! # Example
 //!
 //! Run it with `cargo run -p modbus-server --example register_server`.

@@ -118,6 +118,7 @@ impl<H: Host> Keeper<H> {
                 draft = Stored::default();
                 draft.fallback = self.stored.fallback;
             }
+            _ => anyhow::bail!("{change:?} is not supported"),
         }
         let had_moved = self.stored.proven.is_some();
         self.commit(draft)?;

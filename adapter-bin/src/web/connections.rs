@@ -71,7 +71,7 @@ fn refusal(refused: &Refused) -> Value {
         "peer": refused.peer,
         "age_s": refused.at.elapsed().as_secs_f64(),
         "count": refused.count,
-        "reason": refused.refusal.to_string(),
+        "reason": refused.reason,
     })
 }
 

@@ -175,7 +175,7 @@ impl Report {
         )?;
         let mut counts = BTreeMap::<_, u64>::new();
         for refused in refusals {
-            let series = labels([("peer", &refused.peer), ("reason", &refused.refusal)]);
+            let series = labels([("peer", &refused.peer), ("reason", &refused.reason)]);
             *counts.entry(series).or_default() += refused.count;
         }
         family(

@@ -21,6 +21,7 @@ pub type Changing<'a> = Pin<Box<dyn Future<Output = Result<(), Status>> + Send +
 
 /// What a [`Manager`] is asked to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Change {
     /// Store this address and move to it.
     Address(StaticAddress),

@@ -76,7 +76,7 @@ impl StoredSettings {
     ///
     /// # Errors
     /// "Invalid attribute value" (0x09) or "store failure" (0x19). Nothing has changed.
-    pub async fn change(&self, edit: impl FnOnce(&mut Settings)) -> Result<(), Status> {
+    pub(crate) async fn change(&self, edit: impl FnOnce(&mut Settings)) -> Result<(), Status> {
         let mut write = self.0.write.lock().await;
         // Nobody waits for the outcome of an abandoned write.
         let _ = self.finish(&mut write).await;

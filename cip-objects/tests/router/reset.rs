@@ -27,7 +27,7 @@ fn a_restart_puts_the_stored_dscp_into_use() {
         rig.expect(&format!("05 02 20 01 24 {target_and_data}"), "85 00 00 00");
         assert_eq!(rig.scale.state().resets, [(ResetKind::Restart, PEER)]);
         assert_eq!(rig.connections.marking().scheduled, 46);
-        assert_eq!(rig.connections.open_count(), 0);
+        assert_eq!(rig.connections.diagnostics().connections.len(), 0);
         assert_eq!(rig.connections.inactivity_timeout(), 30);
     }
 }
@@ -58,7 +58,7 @@ fn a_refused_reset_leaves_the_attributes() {
     rig.scale.state().reset_refusal = Some(GeneralStatus::DEVICE_STATE_CONFLICT);
     rig.expect("05 02 20 01 24 01 01", "85 00 10 00");
     assert_eq!(rig.get(0x48, 1, 5), [46]);
-    assert_eq!(rig.connections.open_count(), 1);
+    assert_eq!(rig.connections.diagnostics().connections.len(), 1);
     assert_eq!(rig.connections.marking().scheduled, 47);
 }
 

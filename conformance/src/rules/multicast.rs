@@ -2,8 +2,7 @@
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use enip::SocketAddresses;
-use enip::scanner::{ConnectionType, Error};
+use enip::scanner::{ConnectionType, Error, SocketAddresses};
 
 use super::class1::delivers;
 use super::{Rule, rule};

@@ -1,8 +1,7 @@
 //! The message router's errors, and the encodings of a path.
 
-use enip::SocketAddresses;
 use enip::cip::Service;
-use enip::scanner::{Message, PathBuilder, Reply};
+use enip::scanner::{Message, PathBuilder, Reply, SocketAddresses};
 
 use super::{Rule, rule};
 use crate::cip::general::{

@@ -7,11 +7,12 @@ use nom::Parser;
 use nom::combinator::cond;
 use nom::number::complete::{le_u8, le_u16, le_u32};
 
+use super::{GeneralStatus, Status};
 use crate::wire::{MALFORMED, Parsed};
 
-const KEY_FORMAT: u8 = 4;
+pub(crate) const KEY_FORMAT: u8 = 4;
 const KEY_FORMAT_WITH_SERIAL: u8 = 5;
-const COMPATIBLE_BIT: u8 = 0x80;
+pub(crate) const COMPATIBLE_BIT: u8 = 0x80;
 
 /// A product's revision.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -104,28 +105,22 @@ pub struct ElectronicKey {
 
 /// The field in which a key differs from the device: the key's value, then the device's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum KeyMismatch {
-    /// The vendor id.
+pub(crate) enum KeyMismatch {
     #[error("the electronic key asks for vendor {0}, this device has {1}")]
     Vendor(u16, u16),
-    /// The product code.
     #[error("the electronic key asks for product code {0}, this device has {1}")]
     ProductCode(u16, u16),
-    /// The device type.
     #[error("the electronic key asks for device type {0}, this device has {1}")]
     DeviceType(u16, u16),
-    /// The revision.
     #[error("the electronic key asks for revision {0}, this device has {1}")]
     Revision(Revision, Revision),
-    /// The serial number.
     #[error("the electronic key asks for serial number {0:#010x}, this device has {1:#010x}")]
     Serial(u32, u32),
 }
 
 impl KeyMismatch {
     /// The extended status word that reports it.
-    pub fn extended_status(self) -> u16 {
+    pub(crate) fn extended_status(self) -> u16 {
         match self {
             Self::Vendor(..) | Self::ProductCode(..) => 0x0114,
             Self::DeviceType(..) => 0x0115,
@@ -160,8 +155,15 @@ impl ElectronicKey {
     /// Compares the key with a device.
     ///
     /// # Errors
-    /// The first field that differs.
-    pub fn check(&self, device: &Identity) -> Result<(), KeyMismatch> {
+    /// "Key failure" (0x25), with the extended status of the first field that differs.
+    pub fn check(&self, device: &Identity) -> Result<(), Status> {
+        self.compare(device).map_err(|mismatch| {
+            tracing::debug!("request refused: {mismatch}");
+            Status::with_extended(GeneralStatus::KEY_FAILURE, &[mismatch.extended_status()])
+        })
+    }
+
+    pub(crate) fn compare(&self, device: &Identity) -> Result<(), KeyMismatch> {
         if differs(self.vendor, device.vendor) {
             Err(KeyMismatch::Vendor(self.vendor, device.vendor))
         } else if differs(self.product_code, device.product_code) {

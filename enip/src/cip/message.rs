@@ -14,12 +14,8 @@ pub struct Service(pub u8);
 impl Service {
     /// Reads an object's attributes in one block.
     pub const GET_ATTRIBUTES_ALL: Self = Self(0x01);
-    /// Writes an object's attributes in one block.
-    pub const SET_ATTRIBUTES_ALL: Self = Self(0x02);
     /// Reads the listed attributes.
     pub const GET_ATTRIBUTE_LIST: Self = Self(0x03);
-    /// Writes the listed attributes.
-    pub const SET_ATTRIBUTE_LIST: Self = Self(0x04);
     /// Resets the object.
     pub const RESET: Self = Self(0x05);
     /// Carries several requests.
@@ -54,27 +50,16 @@ pub struct Request<'a> {
     pub data: &'a [u8],
 }
 
-/// A request that cannot be parsed, with what its reply's header needs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("malformed request for service {:#04x}: status {:#04x}", service.0, status.0)]
-pub struct BadRequest {
-    /// The service to echo.
-    pub service: Service,
-    /// The status to answer with.
-    pub status: GeneralStatus,
-}
-
 impl<'a> Request<'a> {
     /// Splits a message into service, path and data.
     ///
     /// # Errors
-    /// The path is longer than the message, or is not a path to an object.
-    pub fn parse(message: &'a [u8]) -> Result<Self, BadRequest> {
+    /// The status to answer with, if the path is longer than the message or is not a path to an object.
+    pub fn parse(message: &'a [u8]) -> Result<Self, GeneralStatus> {
         let service = Service::of(message);
-        let bad = |status| BadRequest { service, status };
         let (data, path) = counted_words(message.get(1..).unwrap_or_default())
-            .map_err(|_| bad(GeneralStatus::PATH_SIZE_INVALID))?;
-        let path = Path::parse(path).map_err(bad)?;
+            .map_err(|_| GeneralStatus::PATH_SIZE_INVALID)?;
+        let path = Path::parse(path)?;
         Ok(Self {
             service,
             path,

@@ -159,10 +159,7 @@ pub struct Path {
 
 impl Path {
     /// Parses `[key] class [instance] [attribute] [member]`, each in any width.
-    ///
-    /// # Errors
-    /// A segment is unknown, cut short or out of order, or the class is missing.
-    pub fn parse(path: &[u8]) -> Result<Self, GeneralStatus> {
+    pub(crate) fn parse(path: &[u8]) -> Result<Self, GeneralStatus> {
         let mut segments = Segments::new(path);
         let mut parsed = Self::default();
         let mut next = segments.next().transpose()?;

@@ -17,8 +17,6 @@ impl GeneralStatus {
     pub const PATH_SEGMENT_ERROR: Self = Self(0x04);
     /// No such class or instance.
     pub const PATH_DESTINATION_UNKNOWN: Self = Self(0x05);
-    /// Only part of the data was sent.
-    pub const PARTIAL_TRANSFER: Self = Self(0x06);
     /// The object has no such service.
     pub const SERVICE_NOT_SUPPORTED: Self = Self(0x08);
     /// The value is out of range.
@@ -65,20 +63,18 @@ pub struct Status {
 }
 
 impl Status {
-    /// The most extended words that a status holds.
-    pub const MAX_EXTENDED: usize = 6;
+    const MAX_EXTENDED: usize = 6;
     /// Success, without extended words.
     pub const SUCCESS: Self = Self::new(GeneralStatus::SUCCESS);
 
-    /// A status without extended words.
-    pub const fn new(general: GeneralStatus) -> Self {
+    const fn new(general: GeneralStatus) -> Self {
         Self {
             general,
             extended: ArrayVec::new_const(),
         }
     }
 
-    /// A status with the first [`Self::MAX_EXTENDED`] of `words`.
+    /// A status with the first six of `words`.
     pub fn with_extended(general: GeneralStatus, words: &[u16]) -> Self {
         let extended = words.iter().copied().take(Self::MAX_EXTENDED).collect();
         Self { general, extended }

@@ -5,13 +5,10 @@ use std::time::Duration;
 use super::Refusal;
 use super::path::ConnectionPath;
 use super::request::ForwardOpen;
-use crate::cip::Identity;
+use crate::cip::{Identity, class};
 use crate::cyclic::{COUNT_SIZE, RUN_IDLE_SIZE, Role, Trigger};
 use crate::{Assembly, Context, Direction, INPUT_ONLY_POINT, LISTEN_ONLY_POINT, Limits};
 
-const IDENTITY_CLASS: u32 = 0x01;
-const MESSAGE_ROUTER_CLASS: u32 = 0x02;
-const ASSEMBLY_CLASS: u32 = 0x04;
 const CLASS_MASK: u8 = 0x0F;
 const CLASS_IO: u8 = 1;
 const CLASS_EXPLICIT: u8 = 3;
@@ -50,7 +47,7 @@ pub(super) fn plan(
 ) -> Result<Plan, Refusal> {
     let path = ConnectionPath::parse(open.path)?;
     if let Some(key) = path.key {
-        key.check(identity)?;
+        key.compare(identity)?;
     }
     if open.o_to_t.is_null() && open.t_to_o.is_null() {
         return null(&path);
@@ -93,7 +90,7 @@ fn null(path: &ConnectionPath<'_>) -> Result<Plan, Refusal> {
     require(
         matches!(
             target,
-            (Some(IDENTITY_CLASS), [1]) | (Some(ASSEMBLY_CLASS), [_, ..])
+            (Some(class::IDENTITY), [1]) | (Some(class::ASSEMBLY), [_, ..])
         ),
         Refusal::NullTarget,
     )?;
@@ -109,7 +106,7 @@ fn check_configuration(path: &ConnectionPath<'_>) -> Result<(), Refusal> {
 fn explicit(open: &ForwardOpen<'_>, path: &ConnectionPath<'_>) -> Result<Plan, Refusal> {
     require(open.t_to_o.is_point_to_point(), Refusal::InputType)?;
     require(open.transport & SERVER_BIT != 0, Refusal::NotServer)?;
-    let to_router = path.class == Some(MESSAGE_ROUTER_CLASS) && *path.instances == [1];
+    let to_router = path.class == Some(class::MESSAGE_ROUTER) && *path.instances == [1];
     require(to_router, Refusal::WrongTarget)?;
     let (min, max) = (
         MIN_EXPLICIT_SIZE,
@@ -135,7 +132,7 @@ fn io(
     limits: &Limits,
 ) -> Result<Plan, Refusal> {
     // There is no configuration assembly, so any configuration instance will do.
-    let (Some(ASSEMBLY_CLASS), &[.., consumed, produced]) = (path.class, &*path.instances) else {
+    let (Some(class::ASSEMBLY), &[.., consumed, produced]) = (path.class, &*path.instances) else {
         return Err(Refusal::WrongTarget);
     };
     check_configuration(path)?;

@@ -3,6 +3,7 @@
 mod admission;
 mod entry;
 mod io_table;
+mod manager;
 mod path;
 mod production;
 mod refusal;
@@ -12,29 +13,27 @@ mod settings;
 mod table;
 
 use std::fmt;
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::Ipv4Addr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use admission::{IoPlan, Plan, require};
-use production::IoRequest;
-pub use refusal::Refusal;
+pub(crate) use refusal::Refusal;
 use refusal_log::RefusalLog;
-use request::{ForwardOpen, Triad};
 pub(crate) use settings::Settings;
 use table::Table;
 use tokio::sync::watch;
 
-use crate::cip::{Identity, Request, Service, Status, write_reply_header};
+use crate::cip::Identity;
 use crate::cyclic::Link;
 use crate::diagnostics::Diagnostics;
-use crate::{Access, Context, IO_PORT, Limits, ProcessImage};
+use crate::{Access, Limits, ProcessImage};
 
 /// A connection that is taken over holds its slot a moment longer, also on a full device.
 const TAKEOVER_SLOTS: usize = 1;
 
 /// The class 1 connections as a whole, as the Identity object reports them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum IoState {
     /// None is open.
     None,
@@ -100,120 +99,6 @@ impl Connections {
         self.0.limits
     }
 
-    /// Serves `Forward_Open` or `Large_Forward_Open`, and appends the whole reply either way.
-    ///
-    /// # Errors
-    /// Why it was refused. The refusal has been answered and logged, and has changed nothing.
-    pub fn forward_open(
-        &self,
-        request: &Request<'_>,
-        context: &mut Context,
-        reply: &mut Vec<u8>,
-    ) -> Result<(), Refusal> {
-        self.open(request, context, reply).inspect_err(|refusal| {
-            self.refuse(
-                request.service,
-                Triad::of_open(request.data),
-                refusal,
-                context,
-                reply,
-            );
-        })
-    }
-
-    fn open(
-        &self,
-        request: &Request<'_>,
-        context: &mut Context,
-        reply: &mut Vec<u8>,
-    ) -> Result<(), Refusal> {
-        let Shared {
-            identity,
-            image,
-            limits,
-            ..
-        } = &*self.0;
-        let open =
-            ForwardOpen::parse(request.data, request.service == Service::LARGE_FORWARD_OPEN)?;
-        let (o_to_t_id, t_to_o_id) =
-            match admission::plan(&open, identity, image.assemblies(), limits)? {
-                Plan::Nothing => (0, open.t_to_o_id),
-                Plan::Explicit => (self.table().open_explicit(&open, context)?, open.t_to_o_id),
-                Plan::Io(plan) => self.open_io(&open, plan, context)?,
-            };
-        write_reply_header(reply, request.service, &Status::SUCCESS);
-        open.write_grant(o_to_t_id, t_to_o_id, reply);
-        Ok(())
-    }
-
-    /// Opens a class 1 connection, sets the reply's address items, and returns both ids.
-    fn open_io(
-        &self,
-        open: &ForwardOpen<'_>,
-        plan: IoPlan,
-        context: &mut Context,
-    ) -> Result<(u32, u32), Refusal> {
-        require(
-            context.may_write || plan.role.output().is_none(),
-            Refusal::ReadOnly,
-        )?;
-        let request = IoRequest {
-            open,
-            plan,
-            context,
-            marking: self.marking(),
-            multicast: self.multicast(),
-        };
-        let (o_to_t_id, stream) = self.table().open_io(&request)?;
-        let io_port = self.0.settings.borrow().io_port;
-        if io_port != IO_PORT {
-            context.reply_addresses.o_to_t =
-                Some(SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, io_port));
-        }
-        if stream.group().is_some() {
-            context.reply_addresses.t_to_o = Some(stream.envelope.destination);
-        }
-        Ok((o_to_t_id, stream.id))
-    }
-
-    /// Serves `Forward_Close`, and appends the whole reply either way.
-    ///
-    /// # Errors
-    /// As for [`Self::forward_open`].
-    pub fn forward_close(
-        &self,
-        request: &Request<'_>,
-        context: &mut Context,
-        reply: &mut Vec<u8>,
-    ) -> Result<(), Refusal> {
-        let triad = Triad::of_close(request.data);
-        let closed = Triad::parse_close(request.data).and_then(|triad| {
-            self.table().close(triad, context)?;
-            write_reply_header(reply, request.service, &Status::SUCCESS);
-            triad.write_reply(reply);
-            Ok(())
-        });
-        closed.inspect_err(|refusal| self.refuse(request.service, triad, refusal, context, reply))
-    }
-
-    fn refuse(
-        &self,
-        service: Service,
-        triad: Option<Triad>,
-        refusal: &Refusal,
-        context: &Context,
-        reply: &mut Vec<u8>,
-    ) {
-        write_reply_header(reply, service, &refusal.status());
-        triad.unwrap_or_default().write_reply(reply);
-        let action = if service == Service::FORWARD_CLOSE {
-            "close a connection"
-        } else {
-            "open a connection"
-        };
-        lock(&self.0.log).record(action, *refusal, *context.peer.ip(), context.now);
-    }
-
     /// Whether this peer may keep a TCP connection. A refusal is logged.
     pub(crate) fn admits(&self, peer: Ipv4Addr, now: Instant) -> bool {
         let admitted = self.access(peer) != Access::Denied;
@@ -257,11 +142,6 @@ impl Connections {
     /// The state of cyclic I/O.
     pub fn io_state(&self) -> IoState {
         self.current().io.state()
-    }
-
-    /// How many connections of either class are open.
-    pub fn open_count(&self) -> usize {
-        self.current().open_count()
     }
 
     pub(crate) fn link(&self) -> &Arc<Link> {

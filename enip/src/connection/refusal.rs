@@ -3,7 +3,8 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
-use crate::cip::{GeneralStatus, KeyMismatch, Status};
+use crate::cip::identity::KeyMismatch;
+use crate::cip::{GeneralStatus, Status};
 use crate::cyclic::RUN_IDLE_SIZE;
 
 /// A refused client, open or close. It displays as advice to whoever configures the scanner.
@@ -11,9 +12,7 @@ use crate::cyclic::RUN_IDLE_SIZE;
 /// Sizes are connection sizes, as on the wire; they display as bytes of data too, which is
 /// what engineering tools ask for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message documents it")]
-pub enum Refusal {
+pub(crate) enum Refusal {
     #[error("the request is cut short")]
     Truncated,
     #[error("the request has {0} stray bytes after its path")]
@@ -159,7 +158,7 @@ fn required_rpi(output: Duration, input: Duration) -> [u16; 6] {
 
 impl Refusal {
     /// The status that reports it to the scanner.
-    pub fn status(&self) -> Status {
+    pub(super) fn status(&self) -> Status {
         let failure =
             |words: &[u16]| Status::with_extended(GeneralStatus::CONNECTION_FAILURE, words);
         match *self {

@@ -11,9 +11,17 @@ use crate::ration::Ration;
 const REMEMBERED: usize = 16;
 
 #[derive(Debug)]
+struct Entry {
+    peer: Ipv4Addr,
+    at: Instant,
+    refusal: Refusal,
+    count: u64,
+}
+
+#[derive(Debug)]
 pub(super) struct RefusalLog {
     /// The latest first.
-    recent: VecDeque<Refused>,
+    recent: VecDeque<Entry>,
     ration: Ration<(Ipv4Addr, Refusal)>,
 }
 
@@ -34,7 +42,7 @@ impl RefusalLog {
         let earlier = same.and_then(|index| self.recent.remove(index));
         let count = earlier.map_or(1, |it| it.count.saturating_add(1));
         self.recent.truncate(REMEMBERED - 1);
-        self.recent.push_front(Refused {
+        self.recent.push_front(Entry {
             peer,
             at: now,
             refusal,
@@ -47,6 +55,12 @@ impl RefusalLog {
     }
 
     pub(super) fn recent(&self) -> Vec<Refused> {
-        self.recent.iter().copied().collect()
+        let describe = |it: &Entry| Refused {
+            peer: it.peer,
+            at: it.at,
+            reason: it.refusal.to_string(),
+            count: it.count,
+        };
+        self.recent.iter().map(describe).collect()
     }
 }

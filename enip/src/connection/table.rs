@@ -199,10 +199,6 @@ impl Table {
         explicit.chain(self.io.origins())
     }
 
-    pub(super) fn open_count(&self) -> usize {
-        self.origins().count()
-    }
-
     /// Whether the cyclic side has yet to act on a close.
     pub(crate) fn is_closing(&self) -> bool {
         self.io.is_closing()

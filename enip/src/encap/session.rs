@@ -9,8 +9,10 @@ use bytes::BufMut;
 use super::discovery::answer_sessionless;
 use super::frame::{Frame, Header, Outcome, PROTOCOL_VERSION, command};
 use crate::cip::{GeneralStatus, Service, write_reply_header};
-use crate::packet::{CONNECTED_ADDRESS, CONNECTED_DATA, NULL_ADDRESS, Packet, UNCONNECTED_DATA};
-use crate::{Access, Connections, Context, MessageHandler, SocketAddresses};
+use crate::packet::{
+    CONNECTED_ADDRESS, CONNECTED_DATA, NULL_ADDRESS, Packet, SocketAddresses, UNCONNECTED_DATA,
+};
+use crate::{Access, Connections, Context, MessageHandler};
 
 /// The protocol version, and no option flags.
 const REGISTRATION: [u8; 4] = (PROTOCOL_VERSION as u32).to_le_bytes();

@@ -36,6 +36,7 @@ impl Device {
     ///
     /// # Errors
     /// It holds no well-formed identity item.
+    #[doc(hidden)]
     pub fn from_bytes(data: &[u8]) -> Result<Self, Error> {
         match Self::parse(data) {
             Ok(([], device)) => Ok(device),

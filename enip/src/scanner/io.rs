@@ -118,11 +118,13 @@ impl IoConnection {
     }
 
     /// The socket on which input arrives, for reading it with kernel time stamps.
+    #[doc(hidden)]
     pub fn socket(&self) -> &UdpSocket {
         self.group.as_ref().unwrap_or(&self.unicast)
     }
 
     /// Reads a datagram from [`Self::socket`]; none if it is malformed or another connection's.
+    #[doc(hidden)]
     pub fn decode(&self, datagram: &[u8]) -> Option<Input> {
         let packet =
             IoPacket::parse(datagram).filter(|packet| packet.id == self.grant.t_to_o_id)?;

@@ -6,9 +6,9 @@ use nom::number::complete::{le_u8, le_u16};
 
 use super::PathBuilder;
 use super::error::{Error, echoed, malformed};
-use crate::SocketAddresses;
 use crate::cip::message::REPLY_BIT;
 use crate::cip::{GeneralStatus, Service, Status};
+use crate::packet::SocketAddresses;
 use crate::wire::Parsed;
 
 /// An explicit request.
@@ -51,6 +51,7 @@ impl Message {
     ///
     /// # Errors
     /// The path is too long.
+    #[doc(hidden)]
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         let mut out = vec![self.service.0];
         self.path.write(&[], &mut out)?;
@@ -77,6 +78,7 @@ impl Reply {
     ///
     /// # Errors
     /// It is cut short, or answers another service.
+    #[doc(hidden)]
     pub fn from_bytes(service: Service, bytes: &[u8]) -> Result<Self, Error> {
         let header: Parsed<'_, _> = (le_u8, le_u8, le_u8, length_count(le_u8, le_u16)).parse(bytes);
         let (data, (code, _reserved, general, extended)) =

@@ -22,6 +22,7 @@
 mod channel;
 mod discovery;
 mod error;
+mod grant;
 mod io;
 mod message;
 mod open;
@@ -30,11 +31,15 @@ mod session;
 #[cfg(test)]
 mod tests;
 
+#[doc(hidden)]
 pub use channel::{Channel, Command, Frame};
 pub use discovery::{Device, discover};
 pub use error::Error;
+pub use grant::Grant;
 pub use io::{Input, IoConnection};
 pub use message::{Message, Reply};
-pub use open::{ConnectionType, ForwardOpen, Grant, Parameters, Triad};
+pub use open::{ConnectionType, ForwardOpen, Parameters, Triad};
 pub use path::PathBuilder;
 pub use session::{ExplicitConnection, Session};
+
+pub use crate::packet::SocketAddresses;

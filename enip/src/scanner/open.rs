@@ -1,30 +1,24 @@
-//! `Forward_Open` and `Forward_Close`, as the originator writes and reads them.
+//! `Forward_Open` and `Forward_Close`, as the originator writes them.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::Duration;
 
 use bytes::BufMut;
-use nom::Parser;
-use nom::number::complete::{le_u8, le_u16, le_u32};
 
-use super::error::{Error, echoed, fit, malformed};
-use super::{Message, PathBuilder, Reply};
-use crate::SocketAddresses;
-use crate::cip::Service;
-use crate::wire::{Parsed, take};
+use super::error::{Error, fit};
+use super::{Message, PathBuilder};
+use crate::cip::{Service, class};
+use crate::cyclic::{COUNT_SIZE, RUN_IDLE_SIZE};
 
-const MESSAGE_ROUTER: u32 = 0x02;
 const CONNECTION_MANAGER: u32 = 0x06;
-const COUNT_SIZE: u16 = 2;
-const RUN_IDLE_SIZE: u16 = 4;
 const MAX_SMALL_SIZE: u16 = 511;
 const CLASS_1_CYCLIC: u8 = 0x01;
 const CLASS_3_SERVER: u8 = 0xA3;
 const LOW_PRIORITY: u8 = 0;
 const SCHEDULED_PRIORITY: u8 = 2;
 const NO_VENDOR: u16 = 0xFFFF;
-/// Five ticks of 1024 ms.
+/// What routers wait for: five ticks of 1024 ms.
 const ROUTER_TIMEOUT: [u8; 2] = [10, 5];
 const EXPLICIT_RPI: Duration = Duration::from_secs(2);
 /// The watchdog is 32 intervals: a scanner on a desktop is less punctual than a PLC.
@@ -43,7 +37,7 @@ pub struct Triad {
 
 impl Triad {
     /// The next connection of this process, whose originator serial number is random.
-    pub fn next() -> Self {
+    fn next() -> Self {
         static ORIGINATOR: LazyLock<u32> = LazyLock::new(|| fastrand::u32(1..));
         static SERIAL: AtomicU16 = AtomicU16::new(1);
         Self {
@@ -54,6 +48,7 @@ impl Triad {
     }
 
     /// The triad as requests and replies carry it.
+    #[doc(hidden)]
     pub fn to_bytes(self) -> [u8; 8] {
         (u64::from(self.originator) << 32 | u64::from(self.vendor) << 16 | u64::from(self.serial))
             .to_le_bytes()
@@ -89,8 +84,6 @@ pub struct Parameters {
     pub priority: u8,
     /// Who receives it.
     pub kind: ConnectionType,
-    /// Several owners may share the output.
-    pub redundant_owner: bool,
 }
 
 impl Parameters {
@@ -101,8 +94,7 @@ impl Parameters {
         }
         let flags = u16::from(self.variable) << 9
             | u16::from(self.priority) << 10
-            | (self.kind as u16) << 13
-            | u16::from(self.redundant_owner) << 15;
+            | (self.kind as u16) << 13;
         if large {
             out.put_u16_le(self.size);
             out.put_u16_le(flags);
@@ -121,8 +113,6 @@ impl Parameters {
 pub struct ForwardOpen {
     /// Use `Large_Forward_Open`.
     pub large: bool,
-    /// The tick and the tick count that routers wait for.
-    pub router_timeout: [u8; 2],
     /// The connection's name.
     pub triad: Triad,
     /// The watchdog is the O->T interval times `4 << multiplier`.
@@ -160,7 +150,7 @@ impl ForwardOpen {
     /// Class 3 to the message router, for up to `size` bytes. It lasts through 64 s of silence.
     pub fn explicit(size: u16) -> Self {
         Self::new(
-            PathBuilder::object(MESSAGE_ROUTER, 1),
+            PathBuilder::object(class::MESSAGE_ROUTER, 1),
             [size; 2],
             EXPLICIT_RPI,
             CLASS_3_SERVER,
@@ -180,11 +170,9 @@ impl ForwardOpen {
                 SCHEDULED_PRIORITY
             },
             kind: ConnectionType::PointToPoint,
-            redundant_owner: false,
         });
         Self {
             large: sizes.iter().any(|&size| size > MAX_SMALL_SIZE),
-            router_timeout: ROUTER_TIMEOUT,
             triad: Triad::next(),
             multiplier: DEFAULT_MULTIPLIER,
             o_to_t,
@@ -198,8 +186,9 @@ impl ForwardOpen {
     ///
     /// # Errors
     /// A value does not fit its field.
+    #[doc(hidden)]
     pub fn open_message(&self) -> Result<Message, Error> {
-        let mut data = self.router_timeout.to_vec();
+        let mut data = ROUTER_TIMEOUT.to_vec();
         data.put_u32_le(self.o_to_t.id);
         data.put_u32_le(self.t_to_o.id);
         data.put_slice(&self.triad.to_bytes());
@@ -222,7 +211,7 @@ impl ForwardOpen {
     }
 
     pub(super) fn close_message(&self) -> Result<Message, Error> {
-        let mut data = [&self.router_timeout[..], &self.triad.to_bytes()].concat();
+        let mut data = [&ROUTER_TIMEOUT[..], &self.triad.to_bytes()].concat();
         self.path.write(&[0], &mut data)?;
         Ok(Message::new(
             Service::FORWARD_CLOSE,
@@ -230,74 +219,4 @@ impl ForwardOpen {
             &data,
         ))
     }
-
-    pub(super) fn read_close(&self, data: &[u8]) -> Result<(), Error> {
-        let Ok((rest, triad)) = take(data, size_of::<u64>()) else {
-            return Err(malformed("a Forward_Close reply", data));
-        };
-        echoed("the triad", &&self.triad.to_bytes()[..], &triad)?;
-        application_reply(rest)
-    }
-
-    pub(super) fn read_grant(&self, reply: Reply) -> Result<Grant, Error> {
-        let sockets = reply.sockets;
-        let data = reply.into_data()?;
-        let interval = || le_u32.map(|micros| Duration::from_micros(micros.into()));
-        let fields: Parsed<'_, _> = (
-            le_u32,
-            le_u32,
-            le_u16,
-            le_u16,
-            le_u32,
-            interval(),
-            interval(),
-        )
-            .parse(data.as_slice());
-        let (
-            rest,
-            (o_to_t_id, t_to_o_id, serial, vendor, originator, o_to_t_interval, t_to_o_interval),
-        ) = fields.map_err(|_| malformed("a Forward_Open reply", &data))?;
-        echoed(
-            "the triad",
-            &self.triad,
-            &Triad {
-                serial,
-                vendor,
-                originator,
-            },
-        )?;
-        application_reply(rest)?;
-        Ok(Grant {
-            o_to_t_id,
-            t_to_o_id,
-            o_to_t_interval,
-            t_to_o_interval,
-            sockets,
-        })
-    }
-}
-
-/// Checks the end of a reply: a count of words, a reserved byte, and those words.
-fn application_reply(input: &[u8]) -> Result<(), Error> {
-    let header: Parsed<'_, _> = (le_u8, le_u8).parse(input);
-    match header {
-        Ok((rest, (words, _))) if rest.len() == usize::from(words) * 2 => Ok(()),
-        _ => Err(malformed("an application reply", input)),
-    }
-}
-
-/// What the adapter granted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Grant {
-    /// The id to send with.
-    pub o_to_t_id: u32,
-    /// The id that the adapter sends with.
-    pub t_to_o_id: u32,
-    /// How often to send.
-    pub o_to_t_interval: Duration,
-    /// How often the adapter sends.
-    pub t_to_o_interval: Duration,
-    /// The adapter's own port, and the multicast group.
-    pub sockets: SocketAddresses,
 }

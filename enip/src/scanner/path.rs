@@ -3,14 +3,12 @@
 use bytes::BufMut;
 
 use super::error::{Error, fit};
-use crate::cip::ElectronicKey;
+use crate::cip::identity::{COMPATIBLE_BIT, KEY_FORMAT};
 use crate::cip::path::{ATTRIBUTE, CLASS, CONNECTION_POINT, INSTANCE, KEY};
+use crate::cip::{ElectronicKey, class};
 
-const ASSEMBLY_CLASS: u32 = 0x04;
 const WIDTH_16: u8 = 1;
 const WIDTH_32: u8 = 2;
-const KEY_FORMAT: u8 = 4;
-const COMPATIBLE_SHIFT: u8 = 7;
 
 /// A path, built segment by segment. Each number takes its shortest form.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -27,7 +25,7 @@ impl PathBuilder {
 
     /// The path of a class 1 connection.
     pub fn assemblies(configuration: u32, output: u32, input: u32) -> Self {
-        Self::object(ASSEMBLY_CLASS, configuration)
+        Self::object(class::ASSEMBLY, configuration)
             .logical(CONNECTION_POINT, output)
             .logical(CONNECTION_POINT, input)
     }
@@ -54,7 +52,7 @@ impl PathBuilder {
         for field in [key.vendor, key.device_type, key.product_code] {
             segment.put_u16_le(field);
         }
-        segment.put_u8(key.revision.major | u8::from(key.compatible) << COMPATIBLE_SHIFT);
+        segment.put_u8(key.revision.major | (u8::from(key.compatible) * COMPATIBLE_BIT));
         segment.put_u8(key.revision.minor);
         self.prepend(&segment)
     }

@@ -7,9 +7,11 @@ use super::error::{Error, echoed, malformed};
 use super::{
     Channel, Command, ConnectionType, ForwardOpen, Frame, Grant, IoConnection, Message, Reply,
 };
+use crate::IO_PORT;
 use crate::cip::Service;
-use crate::packet::{CONNECTED_ADDRESS, CONNECTED_DATA, NULL_ADDRESS, Packet, UNCONNECTED_DATA};
-use crate::{IO_PORT, SocketAddresses};
+use crate::packet::{
+    CONNECTED_ADDRESS, CONNECTED_DATA, NULL_ADDRESS, Packet, SocketAddresses, UNCONNECTED_DATA,
+};
 
 /// Version 1, no flags.
 const REGISTRATION: [u8; 4] = [1, 0, 0, 0];
@@ -53,11 +55,13 @@ impl Session {
     }
 
     /// The handle that the adapter chose.
+    #[doc(hidden)]
     pub fn handle(&self) -> u32 {
         self.handle
     }
 
     /// The TCP connection, for frames of one's own making.
+    #[doc(hidden)]
     pub fn channel(&mut self) -> &mut Channel {
         &mut self.channel
     }
@@ -99,6 +103,7 @@ impl Session {
     ///
     /// # Errors
     /// The exchange failed.
+    #[doc(hidden)]
     pub fn request_bytes(
         &mut self,
         message: &[u8],

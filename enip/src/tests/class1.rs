@@ -158,7 +158,7 @@ fn a_listener_ends_with_the_last_other_connection() {
     assert_eq!(bench.run(10).len(), 2);
     bench.ask(&mut plc, &INPUT_ONLY.close());
     assert_eq!(bench.run(10).len(), 0);
-    assert_eq!(bench.device.connections.open_count(), 0);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 0);
 }
 
 #[test]

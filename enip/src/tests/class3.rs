@@ -71,7 +71,7 @@ fn a_connection_belongs_to_its_session_and_ends_with_it() {
     let id = bench.open(&mut plc, EXPLICIT);
     assert_eq!(u32_at(&call(&mut bench, &mut other, id, 1, GET), 8), 3);
     drop(plc);
-    assert_eq!(bench.device.connections.open_count(), 0);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 0);
 }
 
 #[test]

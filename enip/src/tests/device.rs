@@ -102,7 +102,7 @@ impl MessageHandler for Device {
         assert_ne!(message, hex(FATAL_SERVICE));
         let request = match Request::parse(message) {
             Ok(request) => request,
-            Err(bad) => return write_reply_header(reply, bad.service, &bad.status.into()),
+            Err(status) => return write_reply_header(reply, Service::of(message), &status.into()),
         };
         let _ = match request.service.0 {
             0x54 | 0x5B => self.connections.forward_open(&request, context, reply),

@@ -3,8 +3,8 @@ use std::time::Duration;
 use super::device::{Bench, OTHER_PLC, PLC};
 use super::messages::{EXPLICIT, OWNER, Open, datagram};
 use super::multicast::multicast;
+use crate::IoState;
 use crate::diagnostics::Kind;
-use crate::{IoState, Refusal};
 
 #[test]
 fn a_count_that_stands_still_keeps_the_connection_and_is_counted() {
@@ -90,13 +90,13 @@ fn the_last_sixteen_refusals_are_kept_and_repeats_push_none_out() {
     }
     let refusals = bench.device.connections.diagnostics().refusals;
     assert_eq!(refusals.len(), 16);
-    let (latest, oldest) = (refusals[0], refusals[15]);
+    let (latest, oldest) = (&refusals[0], &refusals[15]);
     assert_eq!(
         (latest.peer, latest.at, latest.count),
         (*PLC.ip(), bench.now, 100)
     );
     assert_eq!(
-        [latest.refusal, oldest.refusal],
-        [20, 14].map(Refusal::Multiplier)
+        [latest.reason.as_str(), &oldest.reason],
+        [20, 14].map(|code| format!("the timeout multiplier code is {code}, expected 0 to 7"))
     );
 }

@@ -100,7 +100,7 @@ fn one_stream_serves_all_and_outlasts_its_owners_close() {
     assert_eq!(numbers(&mut bench, 10), [(id, 3)]);
     bench.ask(&mut other, &INPUT_ONLY.close());
     assert_eq!(numbers(&mut bench, 10), []);
-    assert_eq!(bench.device.connections.open_count(), 0);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 0);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn an_owners_timeout_stops_its_stream_but_a_joiners_does_not() {
     bench.receive(&datagram(listener, 1, "0000"));
     bench.run(40);
     assert_eq!(numbers(&mut bench, 10), [(id, 5)]);
-    assert_eq!(bench.device.connections.open_count(), 2);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 2);
 
     bench.open(
         &mut plc,
@@ -125,7 +125,7 @@ fn an_owners_timeout_stops_its_stream_but_a_joiners_does_not() {
     bench.receive(&datagram(owner, 1, "0100 01000000 0000"));
     bench.run(40);
     assert_eq!(numbers(&mut bench, 10), [(0xAABB_CCDD, 5)]);
-    assert_eq!(bench.device.connections.open_count(), 1);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 1);
     assert_eq!(bench.device.connections.io_state(), IoState::Faulted);
 }
 

@@ -31,7 +31,7 @@ fn a_bad_path_earns_its_status() {
         ("0e03 2001 2401 2402", 0x04),
     ] {
         assert_eq!(
-            Request::parse(&hex(message)).unwrap_err().status,
+            Request::parse(&hex(message)).unwrap_err(),
             GeneralStatus(status),
             "{message}"
         );

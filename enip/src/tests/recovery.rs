@@ -146,7 +146,7 @@ fn a_reset_ends_everything_and_lets_newcomers_in() {
         bench.device.take_events(),
         [Event::Release(ReleaseReason::Closed)]
     );
-    assert_eq!(bench.device.connections.open_count(), 0);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 0);
     let mut plc = bench.register(PLC);
     bench.open(&mut plc, OWNER);
 }

@@ -1,6 +1,7 @@
 use super::device::{Bench, OTHER_PLC, PLC};
 use super::messages::{EXPLICIT, INPUT_ONLY, LISTEN_ONLY, OWNER, Open, POINT_TO_POINT, hex};
-use crate::{Limits, Refusal};
+use crate::Limits;
+use crate::connection::Refusal;
 
 const fn path(path: &'static str) -> Open {
     Open { path, ..OWNER }
@@ -119,7 +120,7 @@ fn each_fault_has_its_extended_status_and_allocates_nothing() {
     for &(open, words) in FAULTS {
         assert_eq!(bench.refused(&mut plc, open), words, "{open:?}");
     }
-    assert_eq!(bench.device.connections.open_count(), 0);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 0);
     assert_eq!(bench.cyclic.next_deadline(), None);
 }
 
@@ -172,7 +173,7 @@ fn open_connections_are_protected_and_bounded() {
         bench.ask(&mut plc, &INPUT_ONLY.close())[..6],
         hex("ce00 0101 0701")
     );
-    assert_eq!(bench.device.connections.open_count(), 2);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 2);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn a_null_open_is_granted_and_changes_nothing() {
         bench.refused(&mut plc, null(7, "3404 0100 0000 0000 0000 2001 2401")),
         [0x114]
     );
-    assert_eq!(bench.device.connections.open_count(), 1);
+    assert_eq!(bench.device.connections.diagnostics().connections.len(), 1);
     assert_eq!(bench.device.take_events(), []);
     assert_eq!(bench.run(30).len(), 3);
 }
@@ -114,8 +114,8 @@ fn a_run_idle_header_on_the_wrong_side_is_named() {
     ] {
         bench.refused(&mut plc, open);
         let words = bench.device.connections.diagnostics().refusals[0]
-            .refusal
-            .to_string();
+            .reason
+            .clone();
         assert!(
             words.ends_with("only the output has a run/idle header"),
             "{words}"
