@@ -48,7 +48,12 @@ def test_a_short_loss_of_the_link_drops_nobody(new_node, network, new_scanner, w
     plc = new_scanner()
     plc.open(rpi_ms=20)
     switch_output_on(plc)
-    watchers.add(readers.on_every_listener(plc))
+    polling = readers.on_every_listener(plc)
+    if end == "node":
+        # Its own link takes the node's route along. Linux counts TCP_USER_TIMEOUT from the first
+        # time that a socket had data and no route, and so ends a stream at a later such time.
+        del polling["service stream"], polling["event stream"]
+    watchers.add(polling)
     vitals, rounds = Vitals(node), size(small=1, full=20)
     for _ in range(rounds):
         getattr(network, end).ip("link set eth0 down")
