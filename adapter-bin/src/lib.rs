@@ -7,6 +7,9 @@ mod cli;
 mod config;
 mod data_log;
 mod eds;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod io;
 mod logging;
 mod manual;

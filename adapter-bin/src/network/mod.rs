@@ -2,6 +2,8 @@
 
 mod arp;
 mod detector;
+#[cfg(feature = "fuzzing")]
+pub(crate) mod fuzzing;
 mod keeper;
 mod linux;
 mod netlink;

@@ -1,6 +1,6 @@
 //! `scalenode replay`: a trace through the engine, offline. docs/replay.md describes it.
 
-mod settings;
+pub(crate) mod settings;
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 
@@ -24,7 +24,7 @@ pub(crate) fn run(flags: &ReplayFlags) -> anyhow::Result<()> {
     }
 }
 
-fn weigh(trace: &Trace, mut scale: Scale, mut out: impl Write) -> io::Result<()> {
+pub(crate) fn weigh(trace: &Trace, mut scale: Scale, mut out: impl Write) -> io::Result<()> {
     let start = trace.start_seconds();
     writeln!(out, "{HEADER}")?;
     for (time, sample) in trace.samples() {

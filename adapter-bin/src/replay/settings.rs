@@ -6,7 +6,7 @@ use weigh_engine::{
     Adjustment, Command, Memory, Origin, Refusal, SampleRate, Scale, ScaleConfig, Time,
 };
 
-pub(super) struct Setting<'a> {
+pub(crate) struct Setting<'a> {
     typed: &'a str,
     parameter: &'static Parameter,
     value: i32,
@@ -58,7 +58,7 @@ fn setting(profile: Profile, typed: &str) -> anyhow::Result<Setting<'_>> {
 }
 
 /// A scale with the profile's factory settings, and then these.
-pub(super) fn scale_with(
+pub(crate) fn scale_with(
     profile: Profile,
     rate: SampleRate,
     settings: &[Setting<'_>],

@@ -1,7 +1,7 @@
 //! Where samples come from. docs/sources.md describes each source.
 
 mod bank;
-mod digitizer;
+pub(crate) mod digitizer;
 pub(crate) mod iio;
 mod plant;
 mod reader;

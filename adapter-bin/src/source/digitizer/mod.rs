@@ -1,5 +1,7 @@
 //! A DAS 72.1, LDU 179.1 or DAD 143 on a serial line. docs/sources.md gives the rulings.
 
+#[cfg(feature = "fuzzing")]
+pub(crate) mod fuzzing;
 mod port;
 mod reply;
 mod resample;

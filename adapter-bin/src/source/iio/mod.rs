@@ -4,6 +4,8 @@ mod buffer;
 mod chip;
 mod device;
 mod format;
+#[cfg(feature = "fuzzing")]
+pub(crate) mod fuzzing;
 mod input;
 
 use std::thread;
