@@ -127,3 +127,31 @@ impl fmt::Debug for StoredSettings {
         f.debug_tuple("StoredSettings").field(&self.get()).finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Has no room for an odd timeout.
+    struct Disk;
+
+    impl Storage for Disk {
+        async fn store(&self, settings: &Settings) -> io::Result<()> {
+            let fits = settings.inactivity_timeout.is_multiple_of(2);
+            fits.then_some(()).ok_or(io::ErrorKind::StorageFull.into())
+        }
+    }
+
+    #[tokio::test]
+    async fn a_series_of_failures_is_logged_once() {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let subscriber = tracing_subscriber::fmt().with_writer(log.reopen().unwrap());
+        let _guard = tracing::subscriber::set_default(subscriber.finish());
+        let stored = StoredSettings::new(Settings::default(), Disk);
+        for seconds in [1, 1, 3, 2, 1, 1] {
+            let outcome = stored.change(|it| it.inactivity_timeout = seconds).await;
+            assert_eq!(outcome.is_ok(), seconds == 2);
+        }
+        assert_eq!(std::fs::read_to_string(log).unwrap().lines().count(), 2);
+    }
+}

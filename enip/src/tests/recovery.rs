@@ -47,6 +47,17 @@ fn closing_an_idle_socket_leaves_its_io_running() {
 }
 
 #[test]
+fn a_byte_a_second_keeps_no_session_until_it_makes_a_frame() {
+    let mut bench = Bench::new();
+    let mut slow = bench.register(PLC);
+    for (second, byte) in (1..=120).zip(frame(0x6F, slow.handle, &[0; 500])) {
+        bench.send(&mut slow, &[byte]);
+        bench.run(1_000);
+        assert_eq!(slow.session.review(bench.now) == Flow::Close, second == 120);
+    }
+}
+
+#[test]
 fn only_the_same_originator_takes_over_and_only_after_silence() {
     let mut bench = Bench::with(Limits {
         io_connections: 1,

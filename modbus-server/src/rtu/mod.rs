@@ -27,6 +27,8 @@ const ABANDONED_AFTER: Duration = Duration::from_secs(1);
 /// frame, and to end one with an unknown function. It holds at most 256 bytes.
 ///
 /// The line must not echo what is sent: the reply to function 5, 6 or 22 equals the request.
+/// A request that has lost only its last byte is still run if the next frame starts with that byte
+/// within a second; the next frame is then lost.
 ///
 /// Hand it all bytes with [`receive`](Self::receive), and call [`poll`](Self::poll) at the
 /// [`deadline`](Self::deadline). Time counts from any fixed instant.
