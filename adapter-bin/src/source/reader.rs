@@ -7,12 +7,13 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use tracing::{info, warn};
 use weigh_engine::{Sample, SampleRate};
 
 use super::timing::{RateMeter, spread};
 use crate::scale::Queue;
+use crate::threads::spawn;
 
 /// The longest that [`Converter::read`] should wait, so that the thread notices a stop.
 pub(crate) const READ_WAIT: Duration = Duration::from_millis(100);
@@ -48,6 +49,12 @@ pub(crate) trait Converter: Send {
     /// The decimals of the latest conversion, if it is a weight that an instrument has shown.
     fn decimals(&self) -> Option<u8> {
         None
+    }
+
+    /// Whether what comes after a gap can be trusted. A device's cannot: it may have been reset
+    /// and lost its gain, or a full buffer in the kernel may have kept its oldest conversions.
+    fn outlasts_gaps(&self) -> bool {
+        false
     }
 
     /// What an open converter is and how it is set up, in one line.
@@ -92,13 +99,10 @@ impl Reader {
             logged: Vec::new(),
             owes_good_news: true,
         };
-        let thread = thread::Builder::new()
-            .name("source".to_owned())
-            .spawn(move || {
-                worker.run();
-                drop(running);
-            })
-            .context("cannot start the source's thread")?;
+        let thread = spawn("source", move || {
+            worker.run();
+            drop(running);
+        })?;
         Ok(Self {
             shared,
             thread: thread.thread().clone(),
@@ -159,6 +163,11 @@ impl Worker {
                 continue;
             }
             let rate = self.converter.rate();
+            let is_after_gap = last > opened && now - last >= rate.stale_after();
+            ensure!(
+                !is_after_gap || self.converter.outlasts_gaps(),
+                "the conversions have had a gap, so it is set up anew"
+            );
             let times = spread(block.len(), last, now, rate.period());
             self.send(block.iter().zip(times).map(|(&sample, at)| Event {
                 at,

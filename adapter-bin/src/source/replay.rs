@@ -63,6 +63,10 @@ impl Converter for Replay {
         self.trace.rate()
     }
 
+    fn outlasts_gaps(&self) -> bool {
+        true
+    }
+
     fn describe(&self) -> String {
         format!("a trace of {:.1} samples a second", self.rate().hz())
     }

@@ -163,7 +163,8 @@ impl Session {
             let raw = |input: &Input| device.parse(&format!("in_{}_raw", input.name));
             take(&inputs.iter().map(raw).collect::<anyhow::Result<Vec<_>>>()?);
         }
-        if matches!(self.chip, Some(Chip::Hx711 | Chip::Nau7802)) {
+        // The HX711's driver alone changes the gain under a running buffer.
+        if is_hx711 || self.buffer.is_none() {
             inputs.iter().try_for_each(|it| it.check_gain(device))?;
         }
         Ok(())

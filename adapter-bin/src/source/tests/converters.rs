@@ -236,3 +236,15 @@ fn a_bad_option_is_named() {
     let railed = probe(&kernel.config("source = 'iio:hx711'")).unwrap_err();
     assert_eq!(railed.downcast_ref(), Some(&Fault::InputRange));
 }
+
+#[test]
+fn a_gain_that_another_program_sets_on_a_polled_device_gives_no_signal() {
+    let kernel = Kernel::new();
+    let ad7124 = kernel.ad7124(0);
+    ad7124.set("in_voltage0-voltage1_raw", MID + BIPOLAR_ONE);
+    let config = "[[channel]]\nsource = 'iio:ad7124'\nbuffered = false";
+    let mut converter = open(&kernel, config);
+    assert_eq!(next(&mut converter), "1.00000");
+    ad7124.set("in_voltage0-voltage1_scale", "0.000298023");
+    assert!(failure(&mut converter).contains("the gain has changed"));
+}

@@ -2,12 +2,13 @@
 
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{fs, iter, thread};
 
 use nix::sys::stat::Mode;
-use weigh_engine::{Counts, Fault, Memory, Reading, Scale, Time};
+use weigh_engine::{Counts, Fault, Memory, Reading, Sample, SampleRate, Scale, Signal, Time};
 
 use super::fake::Kernel;
+use crate::source::reader::{Converter, Reader};
 use crate::source::{self, Source};
 
 const WATCHDOG: Duration = Duration::from_secs(30);
@@ -102,4 +103,62 @@ fn a_trace_plays_no_faster_than_it_was_recorded_and_ends_invalid() {
     assert_eq!(started.gross, Counts(1250));
     assert_eq!(weigher.until_fault(Fault::Connection).sequence, 51);
     assert!(weigher.start.elapsed() >= Duration::from_millis(500));
+}
+
+/// Each sample is the number of its opening. All but the first of an opening come after a gap.
+#[derive(Default)]
+struct Halting {
+    openings: i32,
+    has_converted: bool,
+    outlasts_gaps: bool,
+}
+
+impl Converter for Halting {
+    fn open(&mut self) -> anyhow::Result<()> {
+        (self.openings, self.has_converted) = (self.openings + 1, false);
+        Ok(())
+    }
+
+    fn read(&mut self, block: &mut Vec<Sample>) -> anyhow::Result<()> {
+        if std::mem::replace(&mut self.has_converted, true) {
+            thread::sleep(self.rate().stale_after());
+        }
+        block.push(Sample::single(Signal::from_nv_per_v(self.openings)));
+        Ok(())
+    }
+
+    fn close(&mut self) {}
+
+    fn rate(&self) -> SampleRate {
+        SampleRate::default()
+    }
+
+    fn outlasts_gaps(&self) -> bool {
+        self.outlasts_gaps
+    }
+
+    fn describe(&self) -> String {
+        "halting".to_owned()
+    }
+}
+
+#[test]
+fn what_a_device_gives_after_a_gap_is_dropped_until_it_is_set_up_anew() {
+    for (outlasts_gaps, expected) in [(false, [Some(1), None, Some(2)]), (true, [Some(1); 3])] {
+        let halting = Halting {
+            outlasts_gaps,
+            ..Halting::default()
+        };
+        let reader = Reader::start("test".to_owned(), Box::new(halting)).unwrap();
+        let start = Instant::now();
+        let events = iter::repeat_with(|| {
+            assert!(start.elapsed() < WATCHDOG);
+            thread::park_timeout(Duration::from_millis(50));
+            reader.pop()
+        });
+        let signals = events.flatten().take(3);
+        let signals = signals.map(|event| event.conversion?.0.channel(0).ok());
+        let expected = expected.map(|opening| opening.map(Signal::from_nv_per_v));
+        assert_eq!(signals.collect::<Vec<_>>(), expected);
+    }
 }
