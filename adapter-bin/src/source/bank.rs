@@ -5,6 +5,7 @@ use std::time::Instant;
 use weigh_engine::{Fault, MAX_CHANNELS, Reading, Sample, SampleRate, Time};
 
 use super::reader::{Event, Reader};
+use super::timing::Timebase;
 use super::{Contacts, Conversion, Source};
 
 /// What is known of one converter.
@@ -77,8 +78,7 @@ pub(super) struct Bank {
     /// Each with its oldest event, so that all are taken in the order of their times.
     readers: Vec<(Reader, Option<Event>)>,
     merger: Merger,
-    /// One moment on both clocks.
-    epoch: Option<(Instant, Time)>,
+    timebase: Timebase,
     last: Time,
     decimals: Option<u8>,
 }
@@ -90,20 +90,10 @@ impl Bank {
         Self {
             readers: readers.into_iter().map(|reader| (reader, None)).collect(),
             merger: Merger::new(channels),
-            epoch: None,
+            timebase: Timebase::default(),
             last: Time::ZERO,
             decimals: None,
         }
-    }
-
-    /// `now` was read a moment ago, or long ago if the thread was preempted since. Keeping such a
-    /// pair would make every later sample look old, so the pair with the least delay wins.
-    fn align_clocks(&mut self, now: Time) -> (Instant, Time) {
-        let instant = Instant::now();
-        let is_closer = |&(then, start): &(Instant, Time)| start + (instant - then) >= now;
-        *self
-            .epoch
-            .insert(self.epoch.filter(is_closer).unwrap_or((instant, now)))
     }
 
     fn oldest_event(&mut self) -> Option<(usize, Event)> {
@@ -125,12 +115,11 @@ impl Source for Bank {
     }
 
     fn poll(&mut self, now: Time, _reading: &Reading) -> Option<Conversion> {
-        let (instant, start) = self.align_clocks(now);
+        self.timebase.align(Instant::now(), now);
         loop {
             let (converter, event) = self.oldest_event()?;
-            let time = start + event.at.saturating_duration_since(instant);
             self.decimals = event.decimals;
-            self.last = time.min(now).max(self.last);
+            self.last = self.timebase.time_of(event.at).min(now).max(self.last);
             if let Some(sample) = self.merger.take(converter, event.conversion, self.last) {
                 return Some(Conversion {
                     sample: Ok(sample),
@@ -174,17 +163,6 @@ mod tests {
         let time = Time::ZERO + Duration::from_millis(ms);
         let sample = merger.take(converter, conversion, time)?;
         Some([sample.channel(0), sample.channel(1)])
-    }
-
-    #[test]
-    fn a_delay_in_the_first_poll_does_not_age_later_samples() {
-        let (mut bank, later) = (
-            Bank::new(Vec::new()),
-            Time::ZERO + Duration::from_secs(3600),
-        );
-        bank.align_clocks(Time::ZERO);
-        assert_eq!(bank.align_clocks(later).1, later);
-        assert_eq!(bank.align_clocks(Time::ZERO).1, later);
     }
 
     #[test]

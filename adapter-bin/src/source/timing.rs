@@ -2,12 +2,32 @@
 
 use std::time::{Duration, Instant};
 
-use weigh_engine::SampleRate;
+use weigh_engine::{SampleRate, Time};
 
 /// A measurement takes this long, or [`MEASURED_PERIODS`] if longer.
 const MEASURED_FOR: Duration = Duration::from_secs(5);
 const MEASURED_PERIODS: u32 = 20;
 const TOLERATED_DEVIATION: f64 = 0.2;
+
+/// Turns instants into the scale's times.
+#[derive(Debug, Default)]
+pub(super) struct Timebase {
+    /// The instant of [`Time::ZERO`].
+    zero: Option<Instant>,
+}
+
+impl Timebase {
+    /// `time` was read just before `instant`, or long before if the thread was preempted between.
+    /// Such a pair would make every later sample look old, so the one with the least delay wins.
+    pub(super) fn align(&mut self, instant: Instant, time: Time) {
+        let zero = instant.checked_sub(time.since(Time::ZERO));
+        self.zero = self.zero.into_iter().chain(zero).min();
+    }
+
+    pub(super) fn time_of(&self, instant: Instant) -> Time {
+        Time::ZERO + instant.saturating_duration_since(self.zero.unwrap_or(instant))
+    }
+}
 
 /// The times of `count` conversions that were read together at `now`: a period apart, or closer
 /// if they would reach back to the block before. So a burst never stands for more time than passed.
@@ -62,6 +82,17 @@ mod tests {
     use super::*;
 
     const MS: Duration = Duration::from_millis(1);
+
+    #[test]
+    fn a_delayed_alignment_ages_no_sample_and_a_better_one_renews_none() {
+        let (zero, mut timebase) = (Instant::now(), Timebase::default());
+        for (instant, time) in [(500, 0), (9000, 9000), (9700, 9100)] {
+            timebase.align(zero + MS * instant, Time::ZERO + MS * time);
+        }
+        for ms in [1000, 10_000] {
+            assert_eq!(timebase.time_of(zero + MS * ms), Time::ZERO + MS * ms);
+        }
+    }
 
     #[test]
     fn a_block_is_spread_back_by_periods_but_a_burst_gains_no_time() {
