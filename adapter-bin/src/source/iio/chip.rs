@@ -11,6 +11,8 @@ const AD7124_SCALE_STEP: f64 = 1e-6;
 const AD7124_COARSEST_SCALE: f64 = 0.000_999;
 /// Gains are powers of two, so a scale within this share of the wanted one has the wanted gain.
 const SCALE_TOLERANCE: f64 = 0.25;
+/// A sinc filter gives its first result after as many periods.
+const FILTER_ORDER: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Chip {
@@ -36,6 +38,13 @@ impl Chip {
     /// whole reference, and restarts its filter for each single conversion.
     pub(super) fn is_sequencer(self) -> bool {
         matches!(self, Self::Ad7124 | Self::Ad7192)
+    }
+
+    /// How many periods of its stated rate a conversion takes after a change of input.
+    pub(super) fn periods_to_restart(self, device: &Device, input: &str) -> f64 {
+        // The AD7124's newer driver, which has this attribute, states the rate of settled results.
+        let is_counted = self == Self::Ad7124 && attribute(device, input, "filter_type").is_some();
+        if is_counted { 1.0 } else { FILTER_ORDER }
     }
 
     pub(super) fn usual_hz(self) -> f64 {

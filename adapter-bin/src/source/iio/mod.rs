@@ -23,8 +23,6 @@ use input::{HX711_ZERO, Input};
 
 /// Closes the AD7192's switch between the bridge and ground, on boards that use it.
 const BRIDGE_SWITCH: &str = "bridge_switch_en";
-/// A fourth-order sinc filter gives its first result after this many periods.
-const PERIODS_TO_RESTART: f64 = 4.0;
 /// Polls start at least this share of a period apart: often enough to be waiting for each
 /// conversion in a driver that blocks, and no busy loop on one that does not.
 const LEAST_POLL_SHARE: f64 = 0.9;
@@ -118,15 +116,7 @@ impl Session {
                 .context("the inputs share one gain")?;
         }
 
-        let periods = inputs.iter().map(|input| input.hz.recip());
-        let period = if is_sequencer && (inputs.len() > 1 || !is_buffered) {
-            PERIODS_TO_RESTART * periods.sum::<f64>()
-        } else {
-            periods.fold(0.0, f64::max)
-        };
-        let hz = period.recip();
-        let rate = SampleRate::from_hz(hz)
-            .with_context(|| format!("{hz} samples a second is no usable rate; state rate_hz"))?;
+        let rate = scan_rate(device, chip, &inputs, is_buffered)?;
         Ok(Self {
             buffer: is_buffered
                 .then(|| Buffer::enable(&claim, &inputs))
@@ -184,4 +174,23 @@ impl Session {
             self.rate.hz()
         )
     }
+}
+
+/// How often all inputs are converted.
+fn scan_rate(
+    device: &Device,
+    chip: Option<Chip>,
+    inputs: &[Input],
+    is_buffered: bool,
+) -> anyhow::Result<SampleRate> {
+    let restarts = |chip: &Chip| chip.is_sequencer() && (inputs.len() > 1 || !is_buffered);
+    let hz = match chip.filter(restarts) {
+        Some(chip) => {
+            let period = |it: &Input| chip.periods_to_restart(device, &it.name) / it.hz;
+            inputs.iter().map(period).sum::<f64>().recip()
+        }
+        None => inputs.iter().map(|it| it.hz).fold(f64::INFINITY, f64::min),
+    };
+    SampleRate::from_hz(hz)
+        .with_context(|| format!("{hz} samples a second is no usable rate; state rate_hz"))
 }

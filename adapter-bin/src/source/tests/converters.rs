@@ -248,3 +248,15 @@ fn a_gain_that_another_program_sets_on_a_polled_device_gives_no_signal() {
     ad7124.set("in_voltage0-voltage1_scale", "0.000298023");
     assert!(failure(&mut converter).contains("the gain has changed"));
 }
+
+#[test]
+fn the_newer_ad7124_driver_has_the_restart_of_the_filter_in_its_rate() {
+    let kernel = Kernel::new();
+    let ad7124 = kernel.ad7124(0);
+    for input in ["voltage0-voltage1", "voltage2-voltage3"] {
+        ad7124.set(&format!("in_{input}_filter_type"), "sinc4");
+    }
+    let config = "source = 'iio:ad7124'\n[[channel]]\n[[channel]]\ninput = 'voltage2-voltage3'";
+    let period = open(&kernel, config).rate().period();
+    assert_eq!(period, std::time::Duration::from_millis(40));
+}
