@@ -96,3 +96,21 @@ impl Watcher {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_edge_is_lost_where_the_count_wraps() {
+        let (watcher, mut edges) = Watcher::new(Arc::default(), Health::new("test"), false, None);
+        edges.taken = u32::MAX - 1;
+        watcher.counted.store(edges.taken, Release);
+        let levels = [true, false, true, false];
+        for level in levels {
+            watcher.report(level);
+        }
+        let seen = std::iter::from_fn(|| edges.advance().then(|| edges.is_active()));
+        assert_eq!(seen.take(10).collect::<Vec<_>>(), levels);
+    }
+}

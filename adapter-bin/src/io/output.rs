@@ -81,19 +81,28 @@ pub(super) fn make_safe(common: &Common, drivers: &[Driver]) {
     }
 }
 
+/// The scale's count of heartbeats, and since when it has stood there.
+struct Heard(u32, Instant);
+
+impl Heard {
+    fn is_stalled(&mut self, heartbeats: u32, now: Instant) -> bool {
+        if heartbeats != self.0 {
+            *self = Self(heartbeats, now);
+        }
+        now - self.1 >= STALL
+    }
+}
+
 type Open<'a> = &'a dyn Fn() -> anyhow::Result<Box<dyn Output>>;
 
 impl State {
     fn run(&self, common: &Common, mut health: Health, open: Open<'_>) {
         let mut written = (self.safe, Instant::now());
-        let mut heard = (common.heartbeats.load(Acquire), Instant::now());
+        let mut heard = Heard(common.heartbeats.load(Acquire), Instant::now());
         let mut is_broken = false;
         while !common.is_stopped() {
             let (heartbeats, now) = (common.heartbeats.load(Acquire), Instant::now());
-            if heartbeats != heard.0 {
-                heard = (heartbeats, now);
-            }
-            let is_stalled = now - heard.1 >= STALL;
+            let is_stalled = heard.is_stalled(heartbeats, now);
             let wanted = self.wanted.load(Acquire);
             let code = if is_stalled { self.safe } else { wanted };
             // Writing again also finds a device that has gone while nothing changed.
@@ -136,5 +145,19 @@ impl State {
             device
         };
         device.write(code).inspect_err(|_| self.device.store(None))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn heartbeats_that_wrap_are_no_stall_and_their_end_is_one() {
+        let start = Instant::now();
+        let mut heard = Heard(u32::MAX - 1, start);
+        let looks = [(u32::MAX, 1), (0, 2), (1, 3), (1, 4), (2, 5)];
+        let stalls = looks.map(|(count, turn)| heard.is_stalled(count, start + STALL * turn));
+        assert_eq!(stalls, [false, false, false, true, false]);
     }
 }

@@ -3,7 +3,6 @@
 mod bank;
 pub(crate) mod digitizer;
 pub(crate) mod iio;
-mod plant;
 mod reader;
 mod replay;
 mod simulator;

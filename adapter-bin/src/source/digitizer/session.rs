@@ -209,3 +209,19 @@ impl Session {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn baud_rates_take_turns_where_the_count_of_failures_wraps() {
+        let mut session = Session::new(DigitizerConfig::default());
+        session.failures = usize::MAX - 1;
+        let rates = [(); 5].map(|()| {
+            session.poll(session.deadline(), &mut Vec::new());
+            session.baud()
+        });
+        assert_eq!(rates, [9600, 9600, 115_200, 115_200, 9600]);
+    }
+}

@@ -1,5 +1,7 @@
 //! Simulated load cells.
 
+mod plant;
+
 use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,8 +10,8 @@ use arc_swap::ArcSwap;
 use serde::{Deserialize, Serialize};
 use weigh_engine::{Fault, Lines, MAX_CHANNELS, Reading, Sample, SampleRate, Signal, Time};
 
-use super::plant::{self, Plant};
 use super::{Contacts, Conversion, Source};
+use plant::Plant;
 
 /// After a longer stall of the process the missed samples are dropped, as a converter's would be.
 const MAX_CATCH_UP: Duration = Duration::from_secs(5);
