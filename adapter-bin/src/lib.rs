@@ -25,6 +25,7 @@ mod terminal;
 mod text;
 mod threads;
 mod trace;
+mod tty;
 mod web;
 
 use std::process::ExitCode;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use instruments::service::Session;
 use serial2_tokio::SerialPort;
-use serial2_tokio::rs4xx::Rs485Config;
+use serial2_tokio::rs4xx::{Rs485Config, TransceiverMode};
 use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
 use weigh_engine::Origin;
@@ -15,6 +15,7 @@ use weigh_engine::Origin;
 use super::Node;
 use super::conversation::converse;
 use super::line::{Line, configure};
+use crate::tty;
 
 const RETRY_PERIOD: Duration = Duration::from_millis(500);
 
@@ -23,9 +24,10 @@ type Opened = io::Result<(Line, Box<dyn Session>)>;
 pub(super) fn open(path: &Path, node: &Node) -> Opened {
     let session = node.session(true, true)?;
     let (baud, framing) = (session.baud(), session.framing());
-    let mut port = SerialPort::open(path, baud)?;
+    let mut port = SerialPort::open(path, |settings| tty::raw(settings, baud))?;
     configure(&mut port, baud, framing)?;
-    if node.rs485 {
+    // A mode that is on already has the board's polarity and delays, from the device tree.
+    if node.rs485 && !matches!(port.get_rs4xx_mode(), Ok(TransceiverMode::Rs485(_))) {
         port.set_rs4xx_mode(Rs485Config::new()).map_err(|cause| {
             io::Error::other(format!("its driver refuses service.rs485: {cause}"))
         })?;

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use nix::fcntl::OFlag;
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::pty::{grantpt, posix_openpt, ptsname_r, unlockpt};
-use nix::sys::termios::{LocalFlags, tcgetattr};
+use nix::sys::termios::{ControlFlags, InputFlags, LocalFlags, tcgetattr};
 use script::Device;
 use serde_json::json;
 use tempfile::TempDir;
@@ -152,6 +152,19 @@ fn the_das72_manual_over_tcp() {
 #[test]
 fn the_das72_manual_over_a_serial_line() {
     script::play(&mut Bench::new(DAS72).plug_in(), DAS72_MANUAL);
+}
+
+#[test]
+fn a_byte_with_a_parity_or_framing_error_spoils_its_request() {
+    let bench = Bench::new("");
+    let mut terminal = bench.plug_in();
+    let termios = tcgetattr(terminal.line.get_ref()).unwrap();
+    let on_errors = InputFlags::INPCK | InputFlags::IGNPAR | InputFlags::PARMRK;
+    assert_eq!(termios.input_flags & on_errors, InputFlags::INPCK);
+    assert!(termios.control_flags.contains(ControlFlags::CLOCAL));
+    // With those flags, the kernel puts NUL in its place.
+    let replies = ["S0 1\x0000", "S0 100\0", "S0 1000"].map(|request| terminal.ask(request));
+    assert_eq!(replies, ["ERR", "ERR", "OK"]);
 }
 
 #[test]

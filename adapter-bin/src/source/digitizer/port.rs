@@ -10,6 +10,7 @@ use nix::fcntl::{Flock, FlockArg};
 use serial2::SerialPort;
 
 use crate::source::reader::READ_WAIT;
+use crate::tty;
 
 /// The port counts its time-outs in these, and would spin on less.
 const SHORTEST_WAIT: Duration = Duration::from_millis(1);
@@ -43,14 +44,12 @@ impl Port {
 
     /// 8N1 without flow control. What has come so far is dropped, since its age is unknown.
     fn set_up(&mut self) -> anyhow::Result<()> {
-        let mut settings = self
+        let settings = self
             .serial
             .get_configuration()
             .context("it is no serial port")?;
-        settings.set_raw();
-        settings
-            .set_baud_rate(self.baud)
-            .and_then(|()| self.serial.set_configuration(&settings))
+        tty::raw(settings, self.baud)
+            .and_then(|settings| self.serial.set_configuration(&settings))
             .and_then(|()| self.serial.discard_input_buffer())
             .with_context(|| format!("cannot set it to {} baud", self.baud))
     }

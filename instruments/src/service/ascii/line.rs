@@ -34,8 +34,8 @@ impl LineReader {
                         return Some(line);
                     }
                 }
-                // Telnet follows a CR with it.
-                0 => {}
+                // Telnet follows a CR with it. Within a line it stands for a damaged byte.
+                0 if self.bytes.is_empty() => {}
                 BACKSPACE | DELETE if !self.is_web() => drop(self.bytes.pop()),
                 _ if self.bytes.len() == MAX_LINE_BYTES => self.is_too_long = true,
                 _ => self.bytes.push(byte.to_ascii_uppercase()),
