@@ -28,7 +28,7 @@ use crate::{logging, web};
 use scales::NodeScales;
 
 pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
-    let _log = logging::start();
+    let _log = logging::start()?;
     let profile = config.profile.0;
     let directory = Arc::new(Directory::open(&config.state_dir()?)?);
     let identity = config
