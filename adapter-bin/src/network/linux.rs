@@ -1,6 +1,6 @@
 //! The real interface: netlink to change it, and a packet socket for ARP.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::net::Ipv4Addr;
 use std::os::fd::AsRawFd;
 use std::sync::Arc;
@@ -10,9 +10,9 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use cip_objects::network::{LinuxNetwork, Network};
 use nix::ifaddrs::{InterfaceAddress, getifaddrs};
-use nix::libc::ARPHRD_ETHER;
+use nix::libc::{ARPHRD_ETHER, MSG_DONTWAIT, PACKET_OTHERHOST};
 use nix::net::if_::{InterfaceFlags, if_nametoindex};
-use nix::sys::socket::{LinkAddr, SockaddrStorage, bind};
+use nix::sys::socket::{LinkAddr, SockaddrStorage, bind, recvfrom};
 use socket2::{Domain, Socket, Type};
 use tracing::debug;
 
@@ -66,8 +66,11 @@ impl LinuxHost {
     ) -> Option<&'a [u8]> {
         let wait = wait.max(SHORTEST_WAIT);
         let timed = self.socket.set_read_timeout(Some(wait));
-        match timed.and_then(|()| self.socket.read(buffer)) {
-            Ok(length) => return buffer.get(..length),
+        match timed.and_then(|()| Ok(recvfrom(self.socket.as_raw_fd(), buffer)?)) {
+            Ok((length, link)) if link.is_some_and(|link| self.is_own_network(&link)) => {
+                return buffer.get(..length);
+            }
+            Ok(_) => {}
             Err(cause) if cause.kind() == ErrorKind::WouldBlock => {}
             Err(cause) => {
                 debug!("cannot receive ARP: {cause}");
@@ -75,6 +78,12 @@ impl LinuxHost {
             }
         }
         None
+    }
+
+    /// The socket also gets the frames of other VLANs, without their tags, and there the same
+    /// address is no conflict.
+    fn is_own_network(&self, link: &LinkAddr) -> bool {
+        self.bound == Some(link.ifindex()) && link.pkttype() != PACKET_OTHERHOST
     }
 }
 
@@ -132,7 +141,7 @@ impl Host for LinuxHost {
     }
 
     fn send(&mut self, frame: &[u8]) {
-        if let Err(cause) = self.socket.send_with_flags(frame, nix::libc::MSG_DONTWAIT) {
+        if let Err(cause) = self.socket.send_with_flags(frame, MSG_DONTWAIT) {
             debug!("cannot send ARP: {cause}");
         }
     }

@@ -24,7 +24,7 @@ STATUS, CAPABILITY, CONTROL, CONFIGURATION, HOST_NAME = 1, 2, 3, 5, 6
 TTL, GROUPS, DETECTION, LAST_CONFLICT = 8, 9, 10, 11
 CONFIGURED, MULTICAST_PENDING, CONFLICT_SEEN, CONFLICT_FAULT = 0x01, 0x10, 0x40, 0x80
 RESET, GET_AND_CLEAR = 0x05, 0x4C
-IPV4, ARP = 0x0800, 0x0806
+IPV4, ARP, VLAN = 0x0800, 0x0806, 0x8100
 
 
 class Client:
@@ -232,6 +232,18 @@ def test_it_defends_its_address_and_then_falls_back(moved, network):
     wait_for_address(network, f"{NODE_IP}/24")
     wait_for_status(Client(), CONFIGURED | CONFLICT_SEEN | CONFLICT_FAULT)
     assert get(Client(), LAST_CONFLICT) == b"\x02" + theirs[6:12] + theirs[14:]
+
+
+def test_the_same_address_in_another_vlan_is_no_conflict(moved):
+    stranger, theirs = announcement("02:00:00:00:00:77", NEW_IP), announcement(PLC_MAC, NEW_IP)
+    tagged = stranger[:12] + struct.pack(">HH", VLAN, 7) + stranger[12:]
+    with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as wire:
+        wire.bind((INTERFACE, ARP))
+        for frame in (tagged, tagged, theirs):
+            wire.send(frame)
+    # After two conflicts the node would have given up, and not have heard the third.
+    wait_for(lambda: get(moved, LAST_CONFLICT)[1:7], theirs[6:12].__eq__)
+    wait_for_status(moved, CONFIGURED | CONFLICT_SEEN)
 
 
 @pytest.mark.parametrize(
