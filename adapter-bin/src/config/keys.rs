@@ -1,7 +1,5 @@
 //! The keys that the configuration knows, asked of its own types so that no list can go stale.
 
-use toml::{Table, Value};
-
 use super::Config;
 
 /// How serde starts its complaint about a key, which goes on to list the known ones.
@@ -12,25 +10,24 @@ const LIKENESS: f64 = 0.8;
 /// Every key and table, dotted. The keys of a list of tables count as those of a table.
 pub(super) fn all() -> Vec<String> {
     let mut keys = Vec::new();
-    collect("", &|table| table, &mut keys);
+    collect("", "", &mut keys);
     keys
 }
 
-/// Offers a table with an unknown key at one place. `nest` builds the document around that place.
-fn collect(prefix: &str, nest: &dyn Fn(Value) -> Value, keys: &mut Vec<String>) -> bool {
-    let table = |key: &str, value| Value::Table(Table::from_iter([(key.to_owned(), value)]));
-    let Err(error) = nest(table("?", true.into())).try_into::<Config>() else {
+/// Offers an unknown key below `headers`, which open the table that `prefix` names.
+fn collect(prefix: &str, headers: &str, keys: &mut Vec<String>) -> bool {
+    let Err(error) = toml::from_str::<Config>(&format!("{headers}'?' = true")) else {
         return false;
     };
     if !error.message().starts_with(UNKNOWN_KEY) {
         return false;
     }
     for name in quoted(error.message()).skip(1) {
-        keys.push(format!("{prefix}{name}"));
-        let prefix = format!("{prefix}{name}.");
-        if !collect(&prefix, &|inner| nest(table(name, inner)), keys) {
-            let in_list = |inner| nest(table(name, Value::Array(vec![inner])));
-            collect(&prefix, &in_list, keys);
+        let key = format!("{prefix}{name}");
+        keys.push(key.clone());
+        let prefix = format!("{key}.");
+        if !collect(&prefix, &format!("{headers}[{key}]\n"), keys) {
+            collect(&prefix, &format!("{headers}[[{key}]]\n"), keys);
         }
     }
     true

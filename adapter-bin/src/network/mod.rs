@@ -11,11 +11,11 @@ mod stored;
 #[cfg(test)]
 mod tests;
 
+use std::io;
 use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
 use std::time::{Duration, Instant};
-use std::{io, thread};
 
 use arc_swap::ArcSwap;
 use cip_objects::network::{
@@ -27,6 +27,7 @@ use tracing::error;
 
 use crate::config::Config;
 use crate::store::{Directory, Loaded};
+use crate::threads::spawn;
 use keeper::Keeper;
 use linux::LinuxHost;
 use stored::Stored;
@@ -69,9 +70,7 @@ impl NodeNetwork {
         let view = Arc::new(ArcSwap::new(View::of(&keeper)));
         let (requests, inbox) = mpsc::sync_channel(MAX_WAITING_CHANGES);
         let published = Arc::clone(&view);
-        thread::Builder::new()
-            .name("network".to_owned())
-            .spawn(move || run(keeper, &inbox, &published))?;
+        spawn("network", move || run(keeper, &inbox, &published))?;
         Ok(Self(Some(Managed { view, requests })))
     }
 

@@ -5,17 +5,19 @@ use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use netlink_packet_core::{
-    NLM_F_ACK, NLM_F_APPEND, NLM_F_CREATE, NLM_F_EXCL, NLM_F_REPLACE, NLM_F_REQUEST,
-    NetlinkMessage, NetlinkPayload,
+    Emitable, ErrorBuffer, NLM_F_ACK, NLM_F_APPEND, NLM_F_CREATE, NLM_F_EXCL, NLM_F_REPLACE,
+    NLM_F_REQUEST, NLMSG_ERROR, NetlinkBuffer, NetlinkHeader,
 };
+use netlink_packet_route::AddressFamily;
 use netlink_packet_route::address::{AddressAttribute, AddressMessage};
-use netlink_packet_route::link::{LinkFlags, LinkMessage};
+use netlink_packet_route::link::{LinkFlags, LinkHeader};
 use netlink_packet_route::route::{
     RouteAddress, RouteAttribute, RouteHeader, RouteMessage, RouteProtocol, RouteScope, RouteType,
 };
-use netlink_packet_route::{AddressFamily, RouteNetlinkMessage as Message};
 use nix::errno::Errno;
-use nix::libc::{AF_NETLINK, NETLINK_ROUTE};
+use nix::libc::{
+    AF_NETLINK, NETLINK_ROUTE, RTM_DELADDR, RTM_DELROUTE, RTM_NEWADDR, RTM_NEWROUTE, RTM_SETLINK,
+};
 use socket2::{Socket, Type};
 
 use super::stored::Assignment;
@@ -41,19 +43,26 @@ impl Netlink {
 
     /// Adds the address, or makes it permanent if it is there.
     pub(super) fn set_address(self, address: Assignment) -> io::Result<()> {
-        let message = Message::NewAddress(self.address(address));
-        ask(message, NLM_F_CREATE | NLM_F_REPLACE)
+        ask(
+            RTM_NEWADDR,
+            NLM_F_CREATE | NLM_F_REPLACE,
+            &self.address(address),
+        )
     }
 
     /// Adds the address unless it is there.
     pub(super) fn keep_address(self, address: Assignment) -> io::Result<()> {
-        let message = Message::NewAddress(self.address(address));
-        ask_unless(Errno::EEXIST, message, NLM_F_CREATE | NLM_F_EXCL).map(drop)
+        let added = ask(
+            RTM_NEWADDR,
+            NLM_F_CREATE | NLM_F_EXCL,
+            &self.address(address),
+        );
+        unless(Errno::EEXIST, added).map(drop)
     }
 
     pub(super) fn remove_address(self, address: Assignment) -> io::Result<()> {
-        let message = Message::DelAddress(self.address(address));
-        ask_unless(Errno::EADDRNOTAVAIL, message, 0).map(drop)
+        let removed = ask(RTM_DELADDR, 0, &self.address(address));
+        unless(Errno::EADDRNOTAVAIL, removed).map(drop)
     }
 
     /// Replaces the default routes of this interface, and of no other. 0.0.0.0 leaves none.
@@ -64,7 +73,7 @@ impl Netlink {
         route.header.scope = RouteScope::NoWhere;
         route.attributes.push(RouteAttribute::Oif(self.0));
         for _ in 0..MAX_DEFAULT_ROUTES {
-            if !ask_unless(Errno::ESRCH, Message::DelRoute(route.clone()), 0)? {
+            if !unless(Errno::ESRCH, ask(RTM_DELROUTE, 0, &route))? {
                 break;
             }
         }
@@ -76,14 +85,17 @@ impl Netlink {
         route.header.kind = RouteType::Unicast;
         let via = RouteAttribute::Gateway(RouteAddress::Inet(gateway));
         route.attributes.push(via);
-        ask(Message::NewRoute(route), NLM_F_CREATE | NLM_F_APPEND)
+        ask(RTM_NEWROUTE, NLM_F_CREATE | NLM_F_APPEND, &route)
     }
 
     fn raise(self, flags: LinkFlags) -> io::Result<()> {
-        let mut link = LinkMessage::default();
-        link.header.index = self.0;
-        (link.header.flags, link.header.change_mask) = (flags, flags);
-        ask(Message::SetLink(link), 0)
+        let link = LinkHeader {
+            index: self.0,
+            flags,
+            change_mask: flags,
+            ..LinkHeader::default()
+        };
+        ask(RTM_SETLINK, 0, &link)
     }
 
     fn address(self, assignment: Assignment) -> AddressMessage {
@@ -101,21 +113,25 @@ impl Netlink {
     }
 }
 
-/// Gives false where the kernel answers `needless`.
-fn ask_unless(needless: Errno, message: Message, flags: u16) -> io::Result<bool> {
-    match ask(message, flags) {
+/// Gives false where the kernel has answered `needless`.
+fn unless(needless: Errno, outcome: io::Result<()>) -> io::Result<bool> {
+    match outcome {
         Err(cause) if cause.raw_os_error() == Some(needless as i32) => Ok(false),
         outcome => outcome.map(|()| true),
     }
 }
 
 /// A socket for each request, so that an answer can only be to that request.
-fn ask(message: Message, flags: u16) -> io::Result<()> {
-    let mut request = NetlinkMessage::from(message);
-    request.header.flags = NLM_F_REQUEST | NLM_F_ACK | flags;
-    request.finalize();
-    let mut bytes = vec![0; request.buffer_len()];
-    request.serialize(&mut bytes);
+///
+/// The crate's `RouteNetlinkMessage` would link the code of every kind of message.
+fn ask(kind: u16, flags: u16, body: &dyn Emitable) -> io::Result<()> {
+    let mut header = NetlinkHeader::default();
+    let mut bytes = vec![0; header.buffer_len() + body.buffer_len()];
+    header.length = bytes.len().try_into().map_err(io::Error::other)?;
+    (header.message_type, header.flags) = (kind, NLM_F_REQUEST | NLM_F_ACK | flags);
+    let (head, rest) = bytes.split_at_mut(header.buffer_len());
+    header.emit(head);
+    body.emit(rest);
 
     let mut socket = Socket::new(AF_NETLINK.into(), Type::RAW, Some(NETLINK_ROUTE.into()))?;
     socket.set_read_timeout(Some(ANSWER_TIMEOUT))?;
@@ -123,10 +139,13 @@ fn ask(message: Message, flags: u16) -> io::Result<()> {
     bytes.resize(MAX_ANSWER_BYTES, 0);
     let length = socket.read(&mut bytes)?;
     bytes.truncate(length);
-    let answer = NetlinkMessage::<Message>::deserialize(&bytes).map_err(io::Error::other)?;
-    match answer.payload {
-        NetlinkPayload::Error(outcome) if outcome.code.is_none() => Ok(()),
-        NetlinkPayload::Error(outcome) => Err(outcome.to_io()),
-        _ => Err(io::Error::other("the kernel sent no acknowledgement")),
+    let answer = NetlinkBuffer::new_checked(&bytes).map_err(io::Error::other)?;
+    if answer.message_type() != NLMSG_ERROR {
+        return Err(io::Error::other("the kernel sent no acknowledgement"));
+    }
+    let outcome = ErrorBuffer::new_checked(answer.payload()).map_err(io::Error::other)?;
+    match outcome.code() {
+        Some(code) => Err(io::Error::from_raw_os_error(code.get().saturating_neg())),
+        None => Ok(()),
     }
 }
