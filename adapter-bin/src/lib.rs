@@ -11,6 +11,7 @@ mod eds;
 #[doc(hidden)]
 pub mod fuzzing;
 mod io;
+mod json;
 mod logging;
 mod manual;
 mod network;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use super::enip::Bounded;
+use super::bounded::Bounded;
 
 const BAUD_RATES: [u32; 7] = [9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800];
 const DEFAULT_TIMEOUT_MS: u32 = 250;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::Deserialize;
 use weigh_engine::settings::{INPUT_COUNT, OUTPUT_COUNT};
 
-use super::enip::Bounded;
+use super::bounded::Bounded;
 
 const DEFAULT_DEBOUNCE_MS: u32 = 5;
 

@@ -1,6 +1,7 @@
 //! The configuration: defaults, then the TOML file, then the flags.
 
 pub(crate) mod allow;
+mod bounded;
 pub(crate) mod digitizer;
 mod enip;
 mod file;

@@ -7,9 +7,10 @@ use modbus_server::{Access, AccessPolicy, ServerConfig};
 use serde::Deserialize;
 
 use super::allow::AllowLists;
+use super::bounded::Bounded;
 
 /// Each client can have a write in the scale's queue, which must keep room for EtherNet/IP.
-const MOST_CLIENTS: usize = 128;
+type MaxClients = Bounded<1, 128>;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -26,7 +27,10 @@ pub(crate) struct ModbusConfig {
 impl ModbusConfig {
     pub(crate) fn server(&self, lists: AllowLists) -> ServerConfig {
         let mut server = ServerConfig::default();
-        if let Some(MaxClients(limit)) = self.max_clients {
+        if let Some(limit) = self
+            .max_clients
+            .and_then(|it| NonZeroUsize::new(it.0 as usize))
+        {
             server.max_clients = limit;
         }
         if let Some(seconds) = self.idle_timeout_s {
@@ -43,21 +47,6 @@ impl ModbusConfig {
             }
         });
         server
-    }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "usize")]
-struct MaxClients(NonZeroUsize);
-
-impl TryFrom<usize> for MaxClients {
-    type Error = String;
-
-    fn try_from(count: usize) -> Result<Self, String> {
-        NonZeroUsize::new(count)
-            .filter(|count| count.get() <= MOST_CLIENTS)
-            .map(Self)
-            .ok_or_else(|| format!("modbus.max_clients must be 1 to {MOST_CLIENTS}"))
     }
 }
 

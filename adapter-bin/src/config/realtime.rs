@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::enip::Bounded;
+use super::bounded::Bounded;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use serde::Deserialize;
 use weigh_engine::{Channels, MAX_CHANNELS, SampleRate, ScaleConfig, Signal, SpikeWindow};
 
-use super::enip::Bounded;
+use super::bounded::Bounded;
 use super::{Config, SourceName};
 
 /// An HX711 takes 400 ms after power-up or a change of gain, the longest of the known chips.

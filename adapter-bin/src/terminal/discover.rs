@@ -17,6 +17,7 @@ use super::device::profile_of;
 use super::failure::{Kind, Outcome};
 use super::host::{Host, duration};
 use super::output::{Format, escaped, note};
+use crate::json::IdentityBody;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -36,6 +37,14 @@ pub(crate) struct Flags {
 pub(super) struct Found {
     identity: Identity,
     addresses: Vec<SocketAddrV4>,
+}
+
+#[derive(serde::Serialize)]
+struct FoundBody<'a> {
+    addresses: Vec<String>,
+    #[serde(flatten)]
+    identity: IdentityBody<'a>,
+    profile: Option<&'static str>,
 }
 
 pub(super) fn run(flags: &Flags) -> Outcome {
@@ -140,15 +149,10 @@ impl Found {
 
     fn json(&self) -> serde_json::Value {
         let identity = &self.identity;
-        json!({
-            "addresses": self.hosts(),
-            "name": identity.name,
-            "vendor": identity.vendor,
-            "device_type": identity.device_type,
-            "product_code": identity.product_code,
-            "revision": identity.revision.to_string(),
-            "serial": identity.serial,
-            "profile": profile_of(identity.vendor, identity.product_code).map(Profile::name),
+        json!(FoundBody {
+            addresses: self.hosts(),
+            identity: identity.into(),
+            profile: profile_of(identity.vendor, identity.product_code).map(Profile::name),
         })
     }
 }

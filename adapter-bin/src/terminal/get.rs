@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 use super::device::{Answer, Device, Target};
 use super::failure::{Kind, Outcome};
 use super::names::{Address, Entry};
-use super::sample::{NO_VALUE, Qualifier, real};
+use super::sample::{NO_VALUE, Qualifier};
 use super::status::Refusal;
+use crate::json::real;
 
 const QUALIFIER: Address = Address {
     index: 0x2900,
@@ -73,7 +74,7 @@ fn readable(profile: Profile) -> Vec<Entry> {
     let mut seen = HashSet::new();
     Entry::all(profile)
         .filter(|entry| !entry.has_access(Access::WriteOnly))
-        .filter(|entry| entry.parameter.map(Parameter::name) != Some("Not used"))
+        .filter(|entry| !entry.parameter.is_some_and(Parameter::is_unused))
         .filter(|entry| seen.insert(entry.label.clone()))
         .collect()
 }

@@ -14,6 +14,7 @@ mod status;
 #[cfg(test)]
 mod tests;
 mod watch;
+mod write;
 
 use std::process::ExitCode;
 

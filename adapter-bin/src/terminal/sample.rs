@@ -3,6 +3,8 @@
 use instruments::{Field, Image};
 use serde_json::{Value, json};
 
+use crate::json::real;
+
 const UNDER_RANGE: u16 = 1 << 0;
 const OVER_RANGE: u16 = 1 << 1;
 const CENTRE_OF_ZERO: u16 = 1 << 3;
@@ -36,15 +38,6 @@ impl Qualifier {
     pub(super) fn has_average(self) -> bool {
         self.has(AVERAGE_READY)
     }
-}
-
-/// A REAL with its own shortest digits: 0.1, not 0.10000000149.
-pub(super) fn real(value: f32) -> Option<f64> {
-    value
-        .to_string()
-        .parse()
-        .ok()
-        .filter(|wide: &f64| wide.is_finite())
 }
 
 pub(super) fn field<'a>(image: &'a Image, name: &str) -> Option<&'a Field> {

@@ -10,8 +10,9 @@ use weigh_engine::Command;
 use super::device::{Answer, Device, Target};
 use super::failure::{Failure, Kind, Outcome};
 use super::host::duration;
-use super::names::{Entry, Write};
+use super::names::Entry;
 use super::output::note;
+use super::write::Write;
 
 const RETRY_INTERVAL: Duration = Duration::from_millis(100);
 

@@ -12,6 +12,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Api;
+use crate::json::IdentityBody;
 
 /// The addresses as they were bound.
 #[derive(Clone, Serialize)]
@@ -38,14 +39,7 @@ pub(super) async fn get(State(api): State<Arc<Api>>) -> Json<Value> {
         "alibi": api.alibi.is_some(),
         "inputs": layout.logic_inputs.0.count_ones(),
         "outputs": layout.logic_outputs.0.count_ones(),
-        "identity": {
-            "name": identity.name,
-            "vendor": identity.vendor,
-            "device_type": identity.device_type,
-            "product_code": identity.product_code,
-            "revision": identity.revision.to_string(),
-            "serial": identity.serial,
-        },
+        "identity": IdentityBody::from(identity),
         "listeners": api.listeners,
         "plc": {
             "input": assembly(layout.input),

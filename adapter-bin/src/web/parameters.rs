@@ -14,6 +14,7 @@ use weigh_engine::settings::Group;
 use weigh_engine::{Adjustment, Command, Snapshot};
 
 use super::{Api, ApiError, parse_body};
+use crate::json::real;
 
 const GROUPS: [(Group, &str); 5] = [
     (Group::Calibration, "calibration"),
@@ -133,13 +134,7 @@ impl Entry {
         let value = (parameter.access() != Access::WriteOnly).then(|| read(working));
         let saved = read(saved).ok().filter(|_| kind == Kind::Setting);
         let number = |value: i32| match parameter.data_type() {
-            // By way of its shortest text, or 0.1 would show as 0.10000000149.
-            DataType::Real => json!(
-                f32::from_bits(value.cast_unsigned())
-                    .to_string()
-                    .parse::<f64>()
-                    .ok()
-            ),
+            DataType::Real => json!(real(f32::from_bits(value.cast_unsigned()))),
             _ => json!(value),
         };
         let save_group = GROUPS

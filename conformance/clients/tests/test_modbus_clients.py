@@ -65,7 +65,7 @@ def test_the_idle_limit_reclaims_a_silent_connection(new_node, silent):
 def test_an_impossible_client_limit_is_named(new_node, count):
     node = new_node()
     assert node.run_to_exit(config=f"modbus.max_clients = {count}") == 1
-    assert "modbus.max_clients must be 1 to 128" in node.stderr
+    assert "expected 1 to 128 (in `modbus.max_clients`)" in node.stderr
 
 
 def test_read_only_mode_refuses_every_function_that_writes(new_node, master):
