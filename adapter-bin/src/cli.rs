@@ -32,6 +32,8 @@ pub(crate) enum Subcommand {
     Run(NodeFlags),
     /// Validate the configuration and try the devices, changing nothing
     Check(NodeFlags),
+    /// Put the outputs of a node that was killed in their safe state
+    SafeOutputs(SafeFlags),
     /// Print the EDS file for a PLC's engineering tool
     Eds(EdsFlags),
     /// Run a recorded trace through the scale offline, and print CSV
@@ -44,6 +46,16 @@ pub(crate) enum Subcommand {
     Completions { shell: clap_complete::Shell },
     /// Write the man pages into a directory
     Man { directory: PathBuf },
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SafeFlags {
+    /// The node's configuration file, which names its outputs
+    #[arg(long, value_name = "FILE")]
+    pub(crate) config: PathBuf,
+    /// The node's state directory, which shows whether it runs [default: as for `run`]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) state_dir: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

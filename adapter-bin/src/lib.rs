@@ -40,6 +40,7 @@ pub fn main() -> ExitCode {
         Subcommand::Run(flags) => Config::load(flags)
             .and_then(|config| node::run(&config).map_err(|error| config.locate(error))),
         Subcommand::Check(flags) => check::run(flags),
+        Subcommand::SafeOutputs(flags) => io::safe::run(flags),
         Subcommand::Eds(flags) => eds::run(flags),
         Subcommand::Replay(flags) => replay::run(&flags),
         Subcommand::Password => password::run(),

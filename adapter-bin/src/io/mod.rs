@@ -6,6 +6,8 @@ mod gpio;
 mod input;
 mod output;
 mod probe;
+pub(crate) mod safe;
+mod target;
 mod terminals;
 #[cfg(test)]
 mod tests;
@@ -19,19 +21,19 @@ use std::time::Duration;
 use anyhow::Context;
 use tracing::{info, warn};
 
-use crate::config::io::{AnalogConfig, InputLine, OutputLine};
-use crate::config::{Config, IioConfig};
+use crate::config::Config;
+use crate::config::io::InputLine;
 use crate::threads::HEARTBEAT;
-use dac::{Dac, Mapping};
+use dac::Mapping;
 use gpio::Gpio;
 use input::{Edges, Watcher};
 use output::Driver;
 pub(crate) use probe::probe;
+use target::Target;
 pub(crate) use terminals::Terminals;
 
 /// How often a device that has failed is opened again.
 const RETRY: Duration = Duration::from_secs(1);
-const OFF: i32 = 0;
 
 const SEAL_KEY: &str = "gpio.seal";
 const ANALOG_KEY: &str = "analog_output";
@@ -77,11 +79,12 @@ impl Io {
         };
         let outputs = terminals.outputs.iter_mut().zip(config.gpio.outputs());
         for (number, (terminal, line)) in outputs.enumerate() {
-            let drive = |line| io.drive_line(gpio, &output_key(number), line);
+            let drive = |line| io.drive(Target::line(gpio, number, line));
             *terminal = line.map(drive).transpose()?;
         }
         if let Some(analog) = &config.analog_output {
-            terminals.analog = Some(io.drive_dac(&config.iio, analog)?);
+            let driver = io.drive(Target::dac(&config.iio, analog))?;
+            terminals.analog = Some((driver, Mapping::new(analog)));
         }
         let inputs = terminals.inputs.iter_mut().zip(config.gpio.inputs());
         for (number, (terminal, line)) in inputs.enumerate() {
@@ -101,37 +104,8 @@ impl Io {
         move || output::make_safe(&common, &drivers)
     }
 
-    fn drive_line(
-        &mut self,
-        gpio: &Arc<dyn Gpio>,
-        key: &str,
-        line: &OutputLine,
-    ) -> anyhow::Result<Driver> {
-        let (gpio, line) = (Arc::clone(gpio), line.clone());
-        self.drive(format!("{key} ({})", line.line), OFF, move || {
-            gpio.output(&line)
-        })
-    }
-
-    fn drive_dac(
-        &mut self,
-        roots: &IioConfig,
-        analog: &AnalogConfig,
-    ) -> anyhow::Result<(Driver, Mapping)> {
-        let (roots, analog, mapping) = (roots.clone(), analog.clone(), Mapping::new(analog));
-        let open = move || Ok(Box::new(Dac::open(&roots, &analog)?) as _);
-        let driver = self.drive(ANALOG_KEY.to_owned(), mapping.safe_code(), open)?;
-        Ok((driver, mapping))
-    }
-
-    fn drive(
-        &mut self,
-        name: String,
-        safe: i32,
-        open: impl Fn() -> anyhow::Result<Box<dyn gpio::Output>> + Send + 'static,
-    ) -> anyhow::Result<Driver> {
-        let (common, health) = (Arc::clone(&self.common), Health::new(&name));
-        let driver = Driver::start(common, health, safe, open).context(name)?;
+    fn drive(&mut self, target: Target) -> anyhow::Result<Driver> {
+        let driver = Driver::start(Arc::clone(&self.common), target)?;
         self.drivers.push(driver.clone());
         Ok(driver)
     }

@@ -6,20 +6,22 @@ use std::sync::atomic::{AtomicBool, AtomicI32};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
+use anyhow::Context;
 use arc_swap::ArcSwapOption;
 use tracing::warn;
 
 use super::gpio::Output;
+use super::target::Target;
 use super::{Common, HEARTBEAT, Health, RETRY, spawn};
 use crate::threads::STALL;
 
 /// How long an exit or a panic waits for a device that hangs.
-const LAST_WRITE: Duration = Duration::from_secs(1);
+pub(super) const LAST_WRITE: Duration = Duration::from_secs(1);
 const LAST_WRITE_POLL: Duration = Duration::from_millis(1);
 
 struct State {
     wanted: AtomicI32,
-    safe: i32,
+    target: Target,
     /// Shared, because a panic on the output's own thread must still reach it.
     device: ArcSwapOption<Box<dyn Output>>,
     finished: AtomicBool,
@@ -33,27 +35,23 @@ pub(super) struct Driver {
 
 impl Driver {
     /// Returns once the output is in its safe state.
-    pub(super) fn start(
-        common: Arc<Common>,
-        health: Health,
-        safe: i32,
-        open: impl Fn() -> anyhow::Result<Box<dyn Output>> + Send + 'static,
-    ) -> anyhow::Result<Self> {
+    pub(super) fn start(common: Arc<Common>, target: Target) -> anyhow::Result<Self> {
         let state = Arc::new(State {
-            wanted: AtomicI32::new(safe),
-            safe,
+            wanted: AtomicI32::new(target.safe),
+            target,
             device: ArcSwapOption::empty(),
             finished: AtomicBool::new(false),
         });
-        state.write(safe, &open)?;
+        let Target { name, safe, .. } = &state.target;
+        state.write(*safe).context(name.clone())?;
         let own = Arc::clone(&state);
-        let thread = spawn("io-output", move || own.run(&common, health, &open))?;
+        let thread = spawn("io-output", move || own.run(&common))?;
         Ok(Self { state, thread })
     }
 
     /// `None` is the safe state. It never waits: a slow device skips to the latest code.
     pub(super) fn set(&self, code: Option<i32>) {
-        let code = code.unwrap_or(self.state.safe);
+        let code = code.unwrap_or(self.state.target.safe);
         if self.state.wanted.swap(code, Release) != code {
             self.thread.unpark();
         }
@@ -71,7 +69,7 @@ pub(super) fn make_safe(common: &Common, drivers: &[Driver]) {
         if thread.id() == thread::current().id() {
             if let Some(device) = state.device.load_full() {
                 // This thread is panicking, and can do no more than try.
-                let _ = device.write(state.safe);
+                let _ = device.write(state.target.safe);
             }
             continue;
         }
@@ -93,18 +91,17 @@ impl Heard {
     }
 }
 
-type Open<'a> = &'a dyn Fn() -> anyhow::Result<Box<dyn Output>>;
-
 impl State {
-    fn run(&self, common: &Common, mut health: Health, open: Open<'_>) {
-        let mut written = (self.safe, Instant::now());
+    fn run(&self, common: &Common) {
+        let mut health = Health::new(&self.target.name);
+        let mut written = (self.target.safe, Instant::now());
         let mut heard = Heard(common.heartbeats.load(Acquire), Instant::now());
         let mut is_broken = false;
         while !common.is_stopped() {
             let (heartbeats, now) = (common.heartbeats.load(Acquire), Instant::now());
             let is_stalled = heard.is_stalled(heartbeats, now);
             let wanted = self.wanted.load(Acquire);
-            let code = if is_stalled { self.safe } else { wanted };
+            let code = if is_stalled { self.target.safe } else { wanted };
             // Writing again also finds a device that has gone while nothing changed.
             if (code != written.0 && !is_broken) || now - written.1 >= RETRY {
                 if is_stalled && code != written.0 {
@@ -114,33 +111,33 @@ impl State {
                     );
                 }
                 written = (code, now);
-                is_broken = !self.write_logged(code, open, &mut health);
+                is_broken = !self.write_logged(code, &mut health);
             }
             thread::park_timeout(HEARTBEAT);
         }
-        self.write_logged(self.safe, open, &mut health);
+        self.write_logged(self.target.safe, &mut health);
         self.finished.store(true, Release);
     }
 
-    fn write_logged(&self, code: i32, open: Open<'_>, health: &mut Health) -> bool {
+    fn write_logged(&self, code: i32, health: &mut Health) -> bool {
         // One lost transfer on a bus must not keep a valve open until the next retry.
-        let result = self.write(code, open).or_else(|_| self.write(code, open));
+        let result = self.write(code).or_else(|_| self.write(code));
         match &result {
             Ok(()) => health.works(),
             Err(cause) => {
                 // A DAC that refuses one code must not stay at the one before.
-                let _ = self.write(self.safe, open);
+                let _ = self.write(self.target.safe);
                 health.failed(cause);
             }
         }
         result.is_ok()
     }
 
-    fn write(&self, code: i32, open: Open<'_>) -> anyhow::Result<()> {
+    fn write(&self, code: i32) -> anyhow::Result<()> {
         let device = if let Some(device) = self.device.load_full() {
             device
         } else {
-            let device = Arc::new(open()?);
+            let device = Arc::new((self.target.open)()?);
             self.device.store(Some(Arc::clone(&device)));
             device
         };

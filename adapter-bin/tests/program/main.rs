@@ -7,6 +7,7 @@ mod node;
 mod realtime;
 mod replay;
 mod routes;
+mod safe_outputs;
 mod service;
 mod storage;
 mod supervisor;

@@ -181,3 +181,17 @@ fn a_probe_claims_nothing_and_names_each_conflict() {
     );
     assert_eq!(gpio.pin("b").claims.load(SeqCst), 0);
 }
+
+#[test]
+fn after_a_kill_a_line_that_hangs_or_is_missing_keeps_no_other_on() {
+    let gpio = board();
+    gpio.pin("a").hangs.store(true, SeqCst);
+    gpio.pin("b").level.store(true, SeqCst);
+    let text = "[gpio]\noutput0.line = 'a'\noutput1.line = 'gone'\noutput2.line = 'b'";
+    let error = safe::make_safe(&(Arc::clone(&gpio) as _), &config(text)).unwrap_err();
+    until(|| !gpio.pin("b").is_on());
+    for cause in ["output0 (a) may not be safe: it hangs", "output1 (gone)"] {
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+    gpio.pin("a").hangs.store(false, SeqCst);
+}
