@@ -22,6 +22,7 @@ mod scale;
 mod service;
 mod source;
 mod store;
+mod tcp;
 mod terminal;
 mod text;
 mod threads;

@@ -1,37 +1,30 @@
 //! Accepts HTTP connections, and bounds what a slow or silent client can hold.
 
 use std::cmp::Reverse;
-use std::io;
 use std::net::{IpAddr, SocketAddr};
-use std::pin::Pin;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
+use axum::Router;
 use axum::extract::{ConnectInfo, Request};
 use axum::http::header;
-use axum::{BoxError, Router};
-use hyper::body::{Body, Bytes, Frame, Incoming, SizeHint};
+use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use socket2::SockRef;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, yield_now};
-use tokio::time::{Sleep, sleep};
 use tracing::debug;
 
+use super::timed_body::TimedBody;
 use crate::config::allow::AllowLists;
+use crate::tcp::accept;
 
 const MAX_CONNECTIONS: usize = 128;
 const MAX_HEADER_BYTES: usize = 16 * 1024;
 /// For the header of a request, counted from the answer before, and again for its body.
 const ARRIVAL_TIME: Duration = Duration::from_secs(10);
-/// How long a client may leave what was sent to it untaken.
-const DELIVERY_TIME: Duration = Duration::from_secs(30);
-/// Lets a shortage of file descriptors pass.
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
 struct Activity {
@@ -63,10 +56,7 @@ impl Drop for Client {
 pub(super) async fn serve(listener: TcpListener, routes: Router, lists: AllowLists) {
     let mut clients: Vec<Client> = Vec::new();
     loop {
-        let Ok((stream, address)) = listener.accept().await else {
-            sleep(ACCEPT_PAUSE).await;
-            continue;
-        };
+        let (stream, address) = accept(&listener).await;
         let peer = address.ip().to_canonical();
         if !peer.is_loopback() && !lists.may_connect(peer) {
             continue;
@@ -110,14 +100,13 @@ async fn converse(
     address: SocketAddr,
     routes: Router,
     tracker: Tracker,
-) -> Result<(), BoxError> {
-    stream.set_nodelay(true)?;
-    SockRef::from(&stream).set_tcp_user_timeout(Some(DELIVERY_TIME))?;
+) -> hyper::Result<()> {
     let routes = TowerToHyperService::new(routes);
     let service = service_fn(move |mut request: Request<Incoming>| {
         request.extensions_mut().insert(ConnectInfo(address));
         tracker.lock().since = Instant::now();
-        let (answer, tracker) = (routes.call(request.map(TimedBody::new)), tracker.clone());
+        let request = request.map(|body| TimedBody::new(body, ARRIVAL_TIME));
+        let (answer, tracker) = (routes.call(request), tracker.clone());
         async move {
             answer.await.inspect(|response| {
                 let kind = response.headers().get(header::CONTENT_TYPE);
@@ -125,45 +114,12 @@ async fn converse(
             })
         }
     });
-    let connection = http1::Builder::new()
+    http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(ARRIVAL_TIME)
         .max_buf_size(MAX_HEADER_BYTES)
-        .serve_connection(TokioIo::new(stream), service);
-    Ok(connection.await?)
-}
-
-/// A request's body, which fails if it is late.
-struct TimedBody {
-    body: Incoming,
-    deadline: Pin<Box<Sleep>>,
-}
-
-impl TimedBody {
-    fn new(body: Incoming) -> Self {
-        let deadline = Box::pin(sleep(ARRIVAL_TIME));
-        Self { body, deadline }
-    }
-}
-
-impl Body for TimedBody {
-    type Data = Bytes;
-    type Error = BoxError;
-
-    fn poll_frame(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-    ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let frame = Pin::new(&mut self.body).poll_frame(context);
-        if frame.is_pending() && self.deadline.as_mut().poll(context).is_ready() {
-            return Poll::Ready(Some(Err(io::Error::from(io::ErrorKind::TimedOut).into())));
-        }
-        frame.map_err(Into::into)
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
-    }
+        .serve_connection(TokioIo::new(stream), service)
+        .await
 }
 
 #[cfg(test)]

@@ -22,6 +22,7 @@ mod scales;
 mod security;
 mod simulator;
 mod stream;
+mod timed_body;
 mod trace;
 mod weighing;
 

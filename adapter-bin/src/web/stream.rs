@@ -26,12 +26,16 @@ pub(super) struct Hub {
 }
 
 impl Hub {
-    /// Its task ends with the runtime.
-    pub(super) fn start(api: Arc<Api>) -> Arc<Self> {
-        let hub = Arc::new(Self {
+    fn new() -> Arc<Self> {
+        Arc::new(Self {
             events: broadcast::Sender::new(BACKLOG),
             joined: Notify::new(),
-        });
+        })
+    }
+
+    /// Its task ends with the runtime.
+    pub(super) fn start(api: Arc<Api>) -> Arc<Self> {
+        let hub = Self::new();
         let publisher = Arc::clone(&hub);
         tokio::spawn(async move {
             loop {
@@ -82,4 +86,62 @@ pub(super) async fn get(State(hub): State<Arc<Hub>>) -> Result<Response, ApiErro
         (header::CACHE_CONTROL, "no-store"),
     ];
     Ok((headers, Body::from_stream(events)).into_response())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::SocketAddr;
+
+    use axum::{Router, routing};
+    use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, Lines};
+    use tokio::net::{TcpListener, TcpSocket, TcpStream};
+    use tokio::time::timeout;
+
+    use super::*;
+    use crate::config::allow::AllowLists;
+    use crate::web::listener;
+
+    struct Client(Lines<BufReader<TcpStream>>);
+
+    impl Client {
+        async fn join(address: SocketAddr) -> Self {
+            let socket = TcpSocket::new_v4().unwrap();
+            socket.set_recv_buffer_size(32 * 1024).unwrap();
+            let mut stream = socket.connect(address).await.unwrap();
+            stream.write_all(b"GET / HTTP/1.0\r\n\r\n").await.unwrap();
+            let mut client = Self(BufReader::new(stream).lines());
+            while !client.line().await.is_empty() {}
+            client
+        }
+
+        async fn line(&mut self) -> String {
+            let line = timeout(Duration::from_secs(60), self.0.next_line()).await;
+            line.unwrap().unwrap().unwrap()
+        }
+
+        async fn event(&mut self) -> usize {
+            self.line().await.trim().parse().unwrap()
+        }
+    }
+
+    #[tokio::test]
+    async fn a_client_that_stops_reading_delays_no_other_and_has_little_queued_for_it() {
+        const EVENTS: usize = 1000;
+        let hub = Hub::new();
+        let routes = Router::new().route("/", routing::get(get).with_state(Arc::clone(&hub)));
+        let socket = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let address = socket.local_addr().unwrap();
+        tokio::spawn(listener::serve(socket, routes, AllowLists::default()));
+        let (mut deaf, mut reader) = (Client::join(address).await, Client::join(address).await);
+
+        for number in 1..=EVENTS {
+            hub.events.send(format!("{number:2000}\n").into()).unwrap();
+            assert_eq!(reader.event().await, number);
+        }
+        let mut queued = 0;
+        while deaf.event().await < EVENTS {
+            queued += 1;
+        }
+        assert!(queued < EVENTS / 10, "{queued}");
+    }
 }
