@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 use weigh_engine::settings::SetpointSource;
-use weigh_engine::{Counts, Quantity, Signal, Snapshot, Time};
+use weigh_engine::{Counts, Lines, Quantity, Signal, Snapshot, Time};
 
 use super::reading::ReadingBody;
 use crate::scale::Recorded;
@@ -13,6 +13,8 @@ use crate::scale::Recorded;
 const STRETCH_MILLIS: u128 = 20;
 /// Points are given to a hundredth of a count.
 const POINT_DECIMALS: i32 = 2;
+/// The outputs that a dosing application takes from their setpoints.
+const VALVES: Lines = Lines(0b111);
 
 /// A raw sample, and the filtered signal after it.
 type Sample = (Recorded, f32);
@@ -63,7 +65,10 @@ impl Event {
             raw_mv_per_v: raw.mv_per_v,
             filtered_mv_per_v: filtered,
         });
+        let doses = scale.settings.calibration.application.doses();
+        let taken = setup.host_outputs | if doses { VALVES } else { Lines::NONE };
         let setpoints = scale.settings.setpoints.iter().enumerate();
+        let setpoints = setpoints.filter(|(output, _)| !taken.contains(*output));
         let setpoints = setpoints.filter_map(|(output, setpoint)| match setpoint.source {
             SetpointSource::Weight(source) => Some(Setpoint {
                 output,

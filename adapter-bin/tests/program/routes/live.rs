@@ -95,6 +95,22 @@ fn the_stream_shows_points_levels_and_triggers_and_goes_on_through_a_fault() {
 }
 
 #[test]
+fn the_stream_leaves_out_setpoints_whose_outputs_the_host_or_a_filler_has() {
+    let (node, _folder) = start();
+    let shown_after = |values: Value| {
+        let body = json!({"values": values, "access_code": 0});
+        call(&node, "PUT", "parameters", &body);
+        let event = listen(&node).1.next().unwrap();
+        let setpoints = event["setpoints"].as_array().unwrap().iter();
+        let outputs = setpoints.map(|it| it["output"].as_u64().unwrap());
+        outputs.filter(|output| *output < 3).collect::<Vec<_>>()
+    };
+    assert_eq!(shown_after(json!({})), [0, 1, 2]);
+    assert_eq!(shown_after(json!({"OM": 2})), [0, 2]);
+    assert!(shown_after(json!({"FT": 1})).is_empty());
+}
+
+#[test]
 fn the_stream_has_room_for_32_and_starts_again_after_all_have_left() {
     let (node, _folder) = start();
     let clients: Vec<_> = (0..32).map(|_| listen(&node)).collect();
