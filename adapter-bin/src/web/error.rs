@@ -16,6 +16,10 @@ impl ApiError {
         Self(StatusCode::BAD_REQUEST, reason.to_string())
     }
 
+    pub(super) fn not_found(reason: impl Display) -> Self {
+        Self(StatusCode::NOT_FOUND, reason.to_string())
+    }
+
     pub(super) fn internal(cause: impl Display) -> Self {
         let reason = format!("{cause}; look at the node's log and its state directory");
         Self(StatusCode::INTERNAL_SERVER_ERROR, reason)

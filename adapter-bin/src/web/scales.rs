@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::{StatusCode, Uri};
+use axum::http::Uri;
 use axum::response::Response;
 use hyper::service::Service;
 use hyper_util::service::TowerToHyperService;
@@ -31,7 +31,7 @@ async fn pass_on(
             1 => format!("there is no scale {number}; this profile has only scale 1"),
             count => format!("there is no scale {number}; choose from 1 to {count}"),
         };
-        return Err(ApiError(StatusCode::NOT_FOUND, reason));
+        return Err(ApiError::not_found(reason));
     };
     let Ok(response) = routes.call(request).await;
     Ok(response)

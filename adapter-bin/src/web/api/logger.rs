@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::extract::State;
-use axum::http::StatusCode;
 use axum::response::Response;
 use serde_json::{Value, json};
 
@@ -46,7 +45,7 @@ pub(super) async fn erase(api: State<Arc<Api>>) -> Status {
 fn log(api: &Api) -> Result<&DataLog, ApiError> {
     let reason = "this profile has no data logger; dat700 has one";
     let log = api.data_log.as_deref();
-    log.ok_or_else(|| ApiError(StatusCode::NOT_FOUND, reason.to_owned()))
+    log.ok_or_else(|| ApiError::not_found(reason))
 }
 
 async fn contents(log: &DataLog) -> Result<LogContents, ApiError> {

@@ -7,8 +7,7 @@ use axum::extract::State;
 use axum::http::Uri;
 use serde::Serialize;
 
-use super::api::{in_background, limit_in};
-use super::{Api, ApiError};
+use super::{Api, ApiError, in_background, limit_in};
 use crate::store::{AuditRecord, newest_audit_records};
 
 const DEFAULT_LIMIT: usize = 200;

@@ -5,16 +5,16 @@ use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::Json;
 use axum::extract::State;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
-use axum::routing::get;
-use axum::{Json, Router};
-use enip::Connections;
 use enip::diagnostics::{Diagnostics, Kind, Traffic};
 use instruments::{ScaleLink, execute};
 use serde_json::json;
 use weigh_engine::{Origin, Snapshot};
+
+use super::Api;
 
 const PROMETHEUS_TEXT: &str = "text/plain; version=0.0.4; charset=utf-8";
 /// How long the scale's thread may take to show that it runs.
@@ -25,15 +25,6 @@ const KINDS: [Kind; 4] = [
     Kind::ListenOnly,
     Kind::Explicit,
 ];
-
-type Watched = State<(Arc<dyn ScaleLink>, Connections)>;
-
-pub(super) fn routes(scale: Arc<dyn ScaleLink>, connections: Connections) -> Router {
-    Router::new()
-        .route("/metrics", get(metrics))
-        .route("/api/v1/health", get(health))
-        .with_state((scale, connections))
-}
 
 /// The latest snapshot, and why its weight cannot be trusted.
 ///
@@ -48,8 +39,8 @@ async fn examine(scale: &dyn ScaleLink) -> (Snapshot, Option<String>) {
     (snapshot, problem)
 }
 
-async fn health(State((scale, _)): Watched) -> impl IntoResponse {
-    match examine(&*scale).await.1 {
+pub(super) async fn health(State(api): State<Arc<Api>>) -> impl IntoResponse {
+    match examine(&*api.scale).await.1 {
         None => (StatusCode::OK, Json(json!({ "healthy": true }))),
         Some(reason) => (
             StatusCode::SERVICE_UNAVAILABLE,
@@ -58,13 +49,13 @@ async fn health(State((scale, _)): Watched) -> impl IntoResponse {
     }
 }
 
-async fn metrics(State((scale, connections)): Watched) -> impl IntoResponse {
-    let (snapshot, problem) = examine(&*scale).await;
+pub(super) async fn get(State(api): State<Arc<Api>>) -> impl IntoResponse {
+    let (snapshot, problem) = examine(&*api.scale).await;
     let report = Report {
         snapshot,
         is_valid: problem.is_none(),
-        product: connections.identity().name.clone(),
-        diagnostics: connections.diagnostics(),
+        product: api.connections.identity().name.clone(),
+        diagnostics: api.connections.diagnostics(),
     };
     (
         [(header::CONTENT_TYPE, PROMETHEUS_TEXT)],

@@ -1,5 +1,7 @@
 //! `GET` and `PUT /api/v1/simulator`.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::State;
@@ -7,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use weigh_engine::{Lines, MAX_CHANNELS, Origin};
 
-use super::{ApiError, Scale, parse_body};
+use super::{Api, ApiError, parse_body};
 use crate::source::{Scenario, SimulatedFault, SimulatorControls, SimulatorSettings};
 
 #[derive(Serialize)]
@@ -106,18 +108,18 @@ impl Patch {
 }
 
 pub(super) async fn get(
-    State((controls, _)): State<(SimulatorControls, Scale)>,
+    State((controls, _)): State<(SimulatorControls, Arc<Api>)>,
 ) -> Json<SimulatorBody> {
     Json(controls.get().into())
 }
 
 pub(super) async fn put(
-    State((controls, scale)): State<(SimulatorControls, Scale)>,
+    State((controls, api)): State<(SimulatorControls, Arc<Api>)>,
     body: Bytes,
 ) -> Result<Json<SimulatorBody>, ApiError> {
     let settings = parse_body::<Patch>(&body)?.apply(controls.get())?;
     controls.set(settings);
     // An empty batch returns once the scale has seen the inputs, so that no pulse is missed.
-    instruments::execute(&*scale, Origin::Local, []).await?;
+    instruments::execute(&*api.scale, Origin::Local, []).await?;
     Ok(Json(settings.into()))
 }

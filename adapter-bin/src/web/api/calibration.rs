@@ -6,7 +6,6 @@ use std::sync::Arc;
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{ConnectInfo, Path, State};
-use axum::http::StatusCode;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Value, json};
 use weigh_engine::settings::{Calibration, CalibrationChange, Change, Group, Unit};
@@ -123,7 +122,7 @@ pub(super) async fn post(
         _ => {
             let reason =
                 "there is no such step; choose from: scale, channels, zero, span, data-sheet";
-            return Err(ApiError(StatusCode::NOT_FOUND, reason.to_owned()));
+            return Err(ApiError::not_found(reason));
         }
     };
     ensure_allowed(&api, &commands)?;

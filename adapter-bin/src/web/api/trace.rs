@@ -7,8 +7,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::Response;
 
-use super::api::in_background;
-use super::{Api, ApiError};
+use super::{Api, ApiError, in_background};
 use crate::scale::Recorded;
 use crate::trace::{SIGNAL_COLUMN, TIME_COLUMN};
 

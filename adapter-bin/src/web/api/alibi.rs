@@ -7,14 +7,13 @@ use std::sync::Arc;
 use axum::Json;
 use axum::body::Body;
 use axum::extract::{Path, State};
-use axum::http::{StatusCode, Uri};
+use axum::http::Uri;
 use axum::response::Response;
 use futures_util::stream::{self, StreamExt};
 use instruments::{AlibiError, AlibiRecord, AlibiSize};
 use serde_json::{Value, json};
 
-use super::api::{in_background, limit_in};
-use super::{Api, ApiError};
+use super::{Api, ApiError, in_background, limit_in};
 use crate::store::{AlibiEntry, AlibiMemory};
 
 const DEFAULT_LIMIT: usize = 20;
@@ -53,10 +52,7 @@ pub(super) async fn get(
     match entry {
         Some(AlibiEntry::Damaged { .. }) => Err(ApiError::internal(AlibiError::Damaged)),
         Some(entry) => Ok(Json(body(size, &entry))),
-        None => Err(ApiError(
-            StatusCode::NOT_FOUND,
-            AlibiError::NotFound.to_string(),
-        )),
+        None => Err(ApiError::not_found(AlibiError::NotFound)),
     }
 }
 
@@ -75,7 +71,7 @@ pub(super) async fn export(State(api): State<Arc<Api>>) -> Result<Response, ApiE
 fn memory(api: &Api) -> Result<Arc<AlibiMemory>, ApiError> {
     api.alibi.clone().ok_or_else(|| {
         let reason = format!("profile {} has no alibi memory", api.profile.name());
-        ApiError(StatusCode::NOT_FOUND, reason)
+        ApiError::not_found(reason)
     })
 }
 

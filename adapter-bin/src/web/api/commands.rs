@@ -6,7 +6,6 @@ use std::sync::Arc;
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{ConnectInfo, Path, State};
-use axum::http::StatusCode;
 use serde::Deserialize;
 use weigh_engine::settings::Group;
 use weigh_engine::{Command, Key};
@@ -53,10 +52,9 @@ pub(super) async fn post(
 ) -> Result<Json<ReadingBody>, ApiError> {
     let Some(&(_, command)) = COMMANDS.iter().find(|(known, _)| *known == name) else {
         let names = COMMANDS.map(|(name, _)| name).join(", ");
-        return Err(ApiError(
-            StatusCode::NOT_FOUND,
-            format!("there is no such command; choose from: {names}"),
-        ));
+        return Err(ApiError::not_found(format!(
+            "there is no such command; choose from: {names}"
+        )));
     };
     let CommandBody { access_code } = parse_body(&body)?;
     api.execute(peer, access_code, &[command]).await?;

@@ -1,4 +1,23 @@
-//! The routes under `/api/v1`, and what they share.
+//! The routes of one scale, and what they share. docs/api.md describes them.
+
+mod alibi;
+mod audit;
+mod backup;
+mod calibration;
+mod channels;
+mod commands;
+mod connections;
+mod dosing;
+mod event;
+mod logger;
+mod metrics;
+mod node;
+mod parameters;
+mod reading;
+mod simulator;
+mod stream;
+mod trace;
+mod weighing;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -8,20 +27,17 @@ use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use enip::Connections;
-use instruments::Profile;
+use instruments::{Profile, ScaleLink};
 use modbus_server::Roster;
 use tokio::sync::Mutex;
 use weigh_engine::{Command, Origin, Refusal};
 
-use super::node::Listeners;
-use super::{
-    ApiError, Scale, alibi, audit, backup, calibration, commands, connections, logger, node,
-    parameters, reading, simulator, stream, trace, weighing,
-};
+use super::{ApiError, parse_body};
 use crate::data_log::DataLog;
 use crate::scale::History;
 use crate::source::SimulatorControls;
 use crate::store::{AlibiMemory, Directory};
+pub(crate) use node::Listeners;
 
 pub(super) const LIMIT_KEY: &str = "limit=";
 const MAX_LIMIT: usize = 1000;
@@ -34,7 +50,7 @@ pub(crate) struct Api {
     pub(crate) listeners: Listeners,
     /// The scale's, from 1.
     pub(crate) number: usize,
-    pub(crate) scale: Scale,
+    pub(crate) scale: Arc<dyn ScaleLink>,
     pub(crate) history: Arc<History>,
     pub(crate) connections: Connections,
     pub(crate) modbus: Roster,
@@ -74,19 +90,25 @@ impl Api {
             .route("/alibi", get(alibi::list))
             .route("/alibi/export", get(alibi::export))
             .route("/alibi/{id}", get(alibi::get))
-            .route("/connections", get(connections::get));
+            .route("/connections", get(connections::get))
+            .route("/health", get(metrics::health));
         if let Some(controls) = api.simulator.clone() {
             let methods = get(simulator::get).put(simulator::put);
             routes = routes.route(
                 "/simulator",
-                methods.with_state((controls, Arc::clone(&api.scale))),
+                methods.with_state((controls, Arc::clone(&api))),
             );
         }
-        Router::new().nest("/api/v1", routes.with_state(api))
+        let no_route = || async { ApiError::not_found("there is no such route") };
+        Router::new()
+            .nest("/api/v1", routes)
+            .route("/metrics", get(metrics::get))
+            .fallback(no_route)
+            .with_state(api)
     }
 
     /// Runs one batch. Only a protected batch unlocks, so that no unlock is left over.
-    pub(super) async fn execute(
+    async fn execute(
         &self,
         peer: SocketAddr,
         access_code: Option<u16>,
@@ -100,7 +122,7 @@ impl Api {
     }
 
     /// What tells a file of this scale from those of the others.
-    pub(super) fn scale_in_name(&self) -> String {
+    fn scale_in_name(&self) -> String {
         match self.profile.scales() {
             1 => String::new(),
             _ => format!("-scale{}", self.number),
@@ -108,12 +130,7 @@ impl Api {
     }
 
     /// A file to save, named after the node.
-    pub(super) fn download(
-        &self,
-        ending: &str,
-        media_type: &str,
-        content: impl IntoResponse,
-    ) -> Response {
+    fn download(&self, ending: &str, media_type: &str, content: impl IntoResponse) -> Response {
         let (profile, serial) = (self.profile.name(), self.connections.identity().serial);
         let disposition = format!("attachment; filename=\"scalenode-{profile}-{serial}{ending}\"");
         let headers = [
@@ -125,7 +142,7 @@ impl Api {
 }
 
 /// How many entries of a list the query asks for.
-pub(super) fn limit_in(uri: &Uri, default: usize) -> Result<usize, ApiError> {
+fn limit_in(uri: &Uri, default: usize) -> Result<usize, ApiError> {
     let parse = |query: &str| query.strip_prefix(LIMIT_KEY)?.parse().ok();
     let limit = uri.query().map_or(Some(default), parse);
     limit
@@ -137,7 +154,7 @@ pub(super) fn limit_in(uri: &Uri, default: usize) -> Result<usize, ApiError> {
 
 /// Runs slow work off the runtime's thread, one job at a time, so that many requests cannot take
 /// many threads.
-pub(super) async fn in_background<T: Send + 'static>(
+async fn in_background<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, ApiError> {
     static TURN: Mutex<()> = Mutex::const_new(());

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::extract::{ConnectInfo, State};
-use axum::http::StatusCode;
 use serde_json::{Value, json};
 
 use super::{Api, ApiError};
@@ -13,7 +12,8 @@ use super::{Api, ApiError};
 pub(super) async fn get(State(api): State<Arc<Api>>) -> Result<Json<Value>, ApiError> {
     let snapshot = api.scale.snapshot();
     let ticket = snapshot.ticket();
-    let ticket = ticket.ok_or_else(|| not_found("nothing has been weighed since the start"))?;
+    let ticket =
+        ticket.ok_or_else(|| ApiError::not_found("nothing has been weighed since the start"))?;
     let reading = &ticket.reading;
     Ok(Json(json!({
         "number": ticket.number,
@@ -29,12 +29,9 @@ pub(super) async fn post(
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
 ) -> Result<Json<Value>, ApiError> {
     let weigher = api.profile.weigher();
-    let weigher = weigher.ok_or_else(|| not_found("this profile has no weighing command"))?;
+    let weigher =
+        weigher.ok_or_else(|| ApiError::not_found("this profile has no weighing command"))?;
     let commands = weigher.command(&api.scale.snapshot());
     api.execute(peer, None, &commands).await?;
     get(api).await
-}
-
-fn not_found(reason: &str) -> ApiError {
-    ApiError(StatusCode::NOT_FOUND, reason.to_owned())
 }
