@@ -29,6 +29,7 @@ mod dgt;
 mod dictionary;
 mod eds;
 mod family;
+mod identity;
 mod instrument;
 mod layout;
 mod ldu179;

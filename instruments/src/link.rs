@@ -1,8 +1,10 @@
 //! How a profile reaches the scale, which another thread owns.
 
+use std::net::Ipv4Addr;
 use std::sync::{Arc, Mutex};
 use std::{fmt, iter};
 
+use modbus_server::Peer;
 use smallvec::SmallVec;
 use tokio::sync::oneshot;
 use weigh_engine::{Command, MAX_CHANNELS, Origin, Refusal, Snapshot};
@@ -60,7 +62,7 @@ impl BatchPool {
     }
 
     /// There is an empty place for each batch that is out, but another thread may be looking at it.
-    fn put_back(&self, mut batch: Batch) {
+    pub(crate) fn put_back(&self, mut batch: Batch) {
         batch.clear();
         let places = || self.0.iter();
         let free = places().filter_map(|place| place.try_lock().ok());
@@ -86,9 +88,9 @@ pub(crate) enum Reply {
 
 /// A batch of commands on its way to the scale.
 pub struct Request {
-    pub(crate) origin: Origin,
-    pub(crate) commands: Batch,
-    pub(crate) reply: Reply,
+    origin: Origin,
+    commands: Batch,
+    reply: Reply,
 }
 
 impl Request {
@@ -124,6 +126,28 @@ impl fmt::Debug for Request {
     }
 }
 
+pub(crate) fn origin_of(peer: Peer) -> Origin {
+    match peer {
+        Peer::Tcp(address) => Origin::Network(address),
+        _ => Origin::Serial,
+    }
+}
+
+/// Sends commands to the scale, and neither waits nor allocates.
+pub(crate) fn post(scale: &dyn ScaleLink, origin: Origin, commands: Batch, reply: Reply) {
+    scale.submit(Request {
+        origin,
+        commands,
+        reply,
+    });
+}
+
+/// Tells the scale that a PLC has gone away.
+pub(crate) fn release(scale: &dyn ScaleLink, peer: Ipv4Addr) {
+    let commands = Batch::from_iter([Command::Release]);
+    post(scale, Origin::Network(peer.into()), commands, Reply::Nobody);
+}
+
 /// Sends commands to the scale and waits for their result.
 ///
 /// # Errors
@@ -135,10 +159,6 @@ pub async fn execute(
 ) -> Result<(), Refusal> {
     let (sender, result) = oneshot::channel();
     let commands = commands.into_iter().collect();
-    scale.submit(Request {
-        origin,
-        commands,
-        reply: Reply::Task(sender),
-    });
+    post(scale, origin, commands, Reply::Task(sender));
     result.await.unwrap_or(Err(Refusal::Busy))
 }

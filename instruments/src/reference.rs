@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use weigh_engine::settings::Group;
 
-use crate::dictionary::{Access, Dictionary, Parameter};
+use crate::dictionary::{Dictionary, Parameter};
 
 const COLUMNS: &str = "| Letters | Name | Type | Access | Range | Default | Saved by | Meaning |";
 const RULE: &str = "|---|---|---|---|---|---|---|---|";
@@ -32,11 +32,7 @@ pub(crate) fn write_dictionary(dictionary: &Dictionary, page: &mut dyn Write) ->
 }
 
 fn cells(dictionary: &Dictionary, parameter: &Parameter) -> [String; 8] {
-    let access = match parameter.access() {
-        Access::ReadOnly => "read",
-        Access::WriteOnly => "write",
-        Access::ReadWrite => "read, write",
-    };
+    let access = parameter.access().verbs();
     let protection = if parameter.is_protected() {
         " (protected)"
     } else {
@@ -48,7 +44,7 @@ fn cells(dictionary: &Dictionary, parameter: &Parameter) -> [String; 8] {
     [
         parameter.letters.to_owned(),
         parameter.name.to_owned(),
-        format!("{:?}", parameter.data_type).to_uppercase(),
+        parameter.data_type.name(),
         format!("{access}{protection}"),
         range.unwrap_or_default(),
         parameter

@@ -30,9 +30,10 @@ impl Writes {
     /// # Errors
     /// Why the parameter cannot take that value.
     pub fn add(&mut self, parameter: &Parameter, value: i32) -> Result<(), StatusCode> {
-        let add = parameter.expansion.unwrap_or(Self::run);
-        let command = parameter.command(value)?;
-        command.map_or(Ok(()), |command| add(self, command))
+        if let Some(command) = parameter.command(value)? {
+            parameter.expansion.unwrap_or(Self::run)(self, command)?;
+        }
+        parameter.rule.map_or(Ok(()), |rule| rule(self))
     }
 
     /// The commands, in order.

@@ -225,6 +225,37 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
+    /// Where one of the weights lies against the weighing range. A remembered one is judged by its
+    /// size.
+    pub fn limit_of(&self, quantity: Quantity) -> Limit {
+        let (reading, calibration) = (&self.reading, &self.settings.calibration);
+        let is_within = |quantity| self.limit_of(quantity) == Limit::Within;
+        match (quantity, reading.limit) {
+            (Quantity::Gross | Quantity::Net, limit)
+            | (Quantity::Peak, limit @ Limit::Over)
+            | (Quantity::Valley, limit @ Limit::Under) => limit,
+            (Quantity::Tare, _) => Limit::Within,
+            (Quantity::PeakToPeak, _)
+                if is_within(Quantity::Peak) && is_within(Quantity::Valley) =>
+            {
+                Limit::Within
+            }
+            (Quantity::PeakToPeak, _) => Limit::Over,
+            _ => {
+                let net = i64::from(reading.value(quantity).unwrap_or_default().0);
+                // It may date from before the tare or from after it.
+                let gross = net + i64::from(reading.tare.0);
+                if net.min(gross) > calibration.highest().0.into() {
+                    Limit::Over
+                } else if net.max(gross) < calibration.lowest().0.into() {
+                    Limit::Under
+                } else {
+                    Limit::Within
+                }
+            }
+        }
+    }
+
     /// What to show in its place when the scale's owner has long given no newer one.
     #[must_use]
     pub fn stalled(mut self) -> Self {

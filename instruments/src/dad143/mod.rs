@@ -11,12 +11,12 @@ use crate::family::layout::{input_fields, layout};
 use crate::family::table::values::AVERAGE_PENDING;
 use crate::family::table::{INPUTS, OUTPUTS};
 use crate::family::{MODBUS_WEIGHTS, Model, lines};
+use crate::identity::COMMUNICATIONS_ADAPTER;
 use crate::profile::Description;
 use crate::reference::write_dictionary;
 use crate::service::ascii::AsciiSession;
 
 const VENDOR_ID: u16 = 1358;
-const DEVICE_TYPE: u16 = 12;
 /// Also the device id of firmware type 0.
 const PRODUCT_CODE: u16 = 1430;
 
@@ -55,7 +55,7 @@ const IO_STATUS: &[(u8, &str)] =
 fn identity(serial: u32) -> Identity {
     Identity {
         vendor: VENDOR_ID,
-        device_type: DEVICE_TYPE,
+        device_type: COMMUNICATIONS_ADAPTER,
         product_code: PRODUCT_CODE,
         revision: Revision { major: 1, minor: 1 },
         serial,

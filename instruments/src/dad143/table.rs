@@ -1,7 +1,8 @@
 //! The parameter table: Appendix B of the manual.
 
 use crate::dictionary::Dictionary;
-use crate::family::table::{calibration, commands, dosing, logic, row, setup, unindexed, values};
+use crate::dictionary::build::row;
+use crate::family::table::{calibration, commands, dosing, logic, setup, unindexed, values};
 
 pub(crate) static DICTIONARY: Dictionary = Dictionary {
     rows: &[

@@ -9,14 +9,12 @@ use weigh_engine::{Counts, FilterTable};
 
 use crate::family::layout::{input_fields, layout};
 use crate::family::{MODBUS_WEIGHTS, Model, lines};
+use crate::identity::{COMMUNICATIONS_ADAPTER, NO_VENDOR};
 use crate::profile::Description;
 use crate::reference::write_dictionary;
 use crate::service::ascii::AsciiSession;
 use table::DICTIONARY;
 
-/// The instrument has no Ethernet, and so no vendor id.
-const NO_VENDOR: u16 = 0xFFFF;
-const COMMUNICATIONS_ADAPTER: u16 = 12;
 const DEVICE_ID: u16 = 7210;
 const LINES: u8 = 3;
 const FIVE_DIGITS: i32 = 99_999;

@@ -5,6 +5,9 @@ use weigh_engine::{Counts, Quantity, Signal};
 
 use super::{FIVE_DIGITS, LINES, MODEL};
 use crate::dictionary::DataType::{Dint, Real, Usint};
+use crate::dictionary::build::{
+    SIXTEEN_BITS, amend, narrow, pick, row, set, unused, unused_read_only,
+};
 use crate::dictionary::{Dictionary, Parameter, View};
 use crate::family::table::calibration::CALIBRATION;
 use crate::family::table::commands::{COMMANDS, CYCLES, RESTART, SAVES};
@@ -12,7 +15,6 @@ use crate::family::table::logic::{function, hysteresis, level, polarity, source}
 use crate::family::table::setup::{CHECKWEIGHER, SETUP, setup};
 use crate::family::table::unindexed::{self, UNINDEXED};
 use crate::family::table::values::{DINTS, INFORMATION, REALS};
-use crate::family::table::{SIXTEEN_BITS, amend, narrow, pick, row, set, unused, unused_read_only};
 use crate::family::{lines, words};
 
 /// Stored files depend on this number.

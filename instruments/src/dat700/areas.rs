@@ -14,7 +14,7 @@ use super::maps::{Cell, addressed};
 use super::port::{Port, join};
 use super::table::analog_source;
 use crate::layout::{AreaSize, AreaSizes};
-use crate::link::{Batch, BatchPool, Reply, Request};
+use crate::link::{Batch, BatchPool, Reply, post, release};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -82,16 +82,12 @@ impl Areas {
     }
 
     fn submit(&self, peer: Ipv4Addr, commands: Batch, reply: Reply) {
-        let request = Request {
-            origin: Origin::Network(peer.into()),
+        post(
+            &*self.port.scale,
+            Origin::Network(peer.into()),
             commands,
             reply,
-        };
-        if request.commands.is_empty() {
-            request.finish(Ok(()));
-        } else {
-            self.port.scale.submit(request);
-        }
+        );
     }
 }
 
@@ -144,12 +140,16 @@ impl ProcessImage for Areas {
             && let Some(batch) = self.batches.take()
         {
             let commands = self.add_command(area, code, data, batch);
-            self.submit(source.peer, commands, Reply::Pool(self.batches.clone()));
+            if commands.is_empty() {
+                self.batches.put_back(commands);
+            } else {
+                self.submit(source.peer, commands, Reply::Pool(self.batches.clone()));
+            }
         }
     }
 
     fn release(&self, _instance: u32, peer: Ipv4Addr, _reason: ReleaseReason) {
-        self.submit(peer, Batch::from_iter([Command::Release]), Reply::Nobody);
+        release(&*self.port.scale, peer);
         if self.tests_analog.swap(false, Ordering::Relaxed) {
             let source = analog_source(&self.port.scale.snapshot().settings);
             self.submit(

@@ -3,7 +3,8 @@
 use weigh_engine::settings::{AnalogChange, Change};
 use weigh_engine::{Command, Counts, Lines};
 
-use super::table::{LINES, choice, code, named, narrow, scaled};
+use super::table::{LINES, named, scaled};
+use crate::dictionary::build::{choice, code, narrow};
 use crate::dictionary::{Access, Parameter, View};
 use crate::status::StatusCode;
 use crate::writes::Writes;

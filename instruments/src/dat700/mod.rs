@@ -24,13 +24,10 @@ use registers::Registers;
 pub use serial::{DataLogger, LOG_LINE_BYTES, LogLine, Weigher};
 
 use crate::alibi::AlibiSize;
+use crate::identity::{COMMUNICATIONS_ADAPTER, NO_VENDOR};
 use crate::instrument::{Instrument, Options};
 use crate::link::ScaleLink;
 use crate::profile::Description;
-
-/// The manual gives no identity, so it is one that belongs to no vendor.
-const VENDOR_ID: u16 = 0xFFFF;
-const COMMUNICATIONS_ADAPTER: u16 = 12;
 
 const COMMON: Description = Description {
     name: "dat700",
@@ -69,9 +66,10 @@ fn instrument(map: &'static Map, scale: Arc<dyn ScaleLink>, options: &Options) -
     Instrument::new(areas, registers, &options.identity)
 }
 
+/// The manual gives none.
 fn identity(product_code: u16, name: &str, serial: u32) -> Identity {
     Identity {
-        vendor: VENDOR_ID,
+        vendor: NO_VENDOR,
         device_type: COMMUNICATIONS_ADAPTER,
         product_code,
         revision: Revision { major: 1, minor: 1 },

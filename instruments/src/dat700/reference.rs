@@ -72,11 +72,7 @@ fn registers(page: &mut dyn Write, title: &str, blocks: &[Block]) -> fmt::Result
         "| Register | Names | Access | Contents |\n|---|---|---|---|"
     )?;
     for (address, cell) in blocks.iter().copied().flat_map(addressed) {
-        let access = match cell.item.access() {
-            Access::ReadOnly => "read",
-            Access::WriteOnly => "write",
-            Access::ReadWrite => "read, write",
-        };
+        let access = cell.item.access().verbs();
         let letters = match cell.item {
             Item::Parameter(parameter) | Item::Shown(parameter) => {
                 format!("{}: ", parameter.letters)

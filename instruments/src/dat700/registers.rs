@@ -3,14 +3,13 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use modbus_server::{Exception, Peer, RegisterMap, RegisterTable, WordOrder};
-use weigh_engine::Origin;
 
 use super::commands::{self, Action};
 use super::item::Item;
 use super::maps::{Cell, addressed};
 use super::port::{Port, join};
 use crate::dictionary::{Access, View};
-use crate::link::{Reply, Request, execute};
+use crate::link::{Reply, execute, origin_of, post};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -141,22 +140,14 @@ impl RegisterMap for Registers {
         if let Some(monitor) = order.monitor {
             self.port.set_monitor(monitor);
         }
-        let origin = match peer {
-            Peer::Tcp(address) => Origin::Network(address),
-            _ => Origin::Serial,
-        };
+        let origin = origin_of(peer);
         let (commands, reading) = (order.writes.authorised(), view.scale.reading);
         if commands.is_empty() {
             return Ok(());
         }
         if order.action.is_some_and(Action::waits) && reading.is_valid() && !reading.stable {
             // A master would give up on its reply long before the three seconds are over.
-            let reply = Reply::Nobody;
-            self.port.scale.submit(Request {
-                origin,
-                commands,
-                reply,
-            });
+            post(&*self.port.scale, origin, commands, Reply::Nobody);
             return Ok(());
         }
         let result = execute(&*self.port.scale, origin, commands).await;

@@ -15,6 +15,7 @@ use super::layout::LAYOUT;
 use super::mailbox::{Mailbox, SharedArea};
 use super::wire::{AREA_SIZE, Area, DATA_SIZE, Order, Output, Writer};
 use super::{codes, input, pages};
+use crate::link::origin_of;
 
 const OUTPUT: Assembly = LAYOUT.output.assembly;
 const INPUT: Assembly = LAYOUT.input.assembly;
@@ -176,10 +177,7 @@ impl RegisterMap for Registers {
         address: u16,
         values: &[u16],
     ) -> Result<(), Exception> {
-        let origin = match peer {
-            Peer::Tcp(address) => Origin::Network(address),
-            _ => Origin::Serial,
-        };
+        let origin = origin_of(peer);
         match self.take(origin, address, values)? {
             Some(result) => result.await.or(Err(Exception::ServerDeviceFailure)),
             None => Ok(()),

@@ -24,13 +24,11 @@ use areas::{Images, Registers};
 use mailbox::Mailbox;
 
 use crate::alibi::AlibiSize;
+use crate::identity::{GENERIC_DEVICE, NO_VENDOR};
 use crate::instrument::{Instrument, Options};
 use crate::link::{ScaleLink, all_scales};
 use crate::profile::Description;
 
-/// The manual gives no identity but the least firmware version, 08.03.
-const NO_VENDOR: u16 = 0xFFFF;
-const GENERIC_DEVICE: u16 = 0x2B;
 const PRODUCT_CODE: u16 = 4;
 
 pub(crate) static DESCRIPTION: Description = Description {
@@ -63,6 +61,7 @@ fn instrument(first: Arc<dyn ScaleLink>, options: &Options) -> Instrument {
     Instrument::new(images, Registers::new(mailbox), &options.identity)
 }
 
+/// The manual gives none but the least firmware version, 08.03.
 fn identity(serial: u32) -> Identity {
     Identity {
         vendor: NO_VENDOR,

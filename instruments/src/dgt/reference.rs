@@ -60,7 +60,7 @@ fn write_fields(out: &mut dyn Write, title: &str, fields: &[Field]) -> fmt::Resu
         "\n## {title}\n\n| Byte | Name | Type | Meaning |\n|---|---|---|---|"
     )?;
     for field in fields {
-        let data_type = format!("{:?}", field.data_type).to_uppercase();
+        let data_type = field.data_type.name();
         write!(
             out,
             "| {} | {} | {data_type} | {}.",

@@ -1,11 +1,14 @@
 //! A profile's parameters as one table, and what derives from it.
 
+pub(crate) mod build;
+mod kinds;
 mod parameter;
 
+use weigh_engine::Snapshot;
 use weigh_engine::settings::{Change, Settings};
-use weigh_engine::{Command, Snapshot};
 
-pub use parameter::{Access, DataType, Parameter};
+pub use kinds::{Access, DataType};
+pub use parameter::Parameter;
 pub(crate) use parameter::{Needs, UNUSED, View, Written};
 
 use crate::status::StatusCode;
@@ -135,8 +138,7 @@ impl Dictionary {
         }
         let mut writes = Writes::new(&settings);
         for parameter in self.all() {
-            (parameter.preset)(&mut writes.settings);
-            if let Some(Command::Set(_)) = parameter.typical_command() {
+            if parameter.access() == Access::ReadWrite && parameter.group().is_some() {
                 let applied = writes.add(parameter, parameter.default.unwrap_or_default());
                 debug_assert_eq!(applied, Ok(()), "{}", parameter.name);
             }

@@ -3,9 +3,10 @@
 use std::ops::RangeInclusive;
 
 use enip::cip::{Identity, Revision};
-use weigh_engine::settings::{Group, Settings};
+use weigh_engine::settings::Group;
 use weigh_engine::{Command, Fault, Refusal, Snapshot};
 
+use super::{Access, DataType};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -13,35 +14,6 @@ use crate::writes::Writes;
 pub(crate) const UNUSED: &str = "Not used";
 /// The units that a help text may name, as in "The delay, in ms."
 const UNITS: [&str; 5] = ["counts", "half steps", "steps", "ms", "0.0001 mV/V"];
-
-/// The type of a parameter in its manual. On the wire each travels in 32 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DataType {
-    /// 8 bits, unsigned.
-    Usint,
-    /// 16 bits, signed.
-    Int,
-    /// 16 bits, unsigned.
-    Uint,
-    /// 32 bits, signed.
-    Dint,
-    /// 32 bits, unsigned.
-    Udint,
-    /// The bits of an IEEE 754 single.
-    Real,
-}
-
-/// What a client may do with a parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    /// Read it.
-    ReadOnly,
-    /// Write it, which runs a command.
-    WriteOnly,
-    /// Both.
-    ReadWrite,
-}
 
 /// Everything that a parameter is read from.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +51,10 @@ pub(crate) enum Needs {
 /// The command that a written value stands for, if it stands for one.
 pub(crate) type Written = Result<Option<Command>, StatusCode>;
 
-/// Adds a parameter's command to a batch, with those of the settings that follow from it.
+/// Brings the settings that follow from others into line with them, and does nothing if they are.
+pub(crate) type Rule = fn(&mut Writes) -> Result<(), StatusCode>;
+
+/// Adds a parameter's command to a batch, with what only the act of writing it brings about.
 pub(crate) type Expansion = fn(&mut Writes, Command) -> Result<(), StatusCode>;
 
 /// One entry of a [`Dictionary`](super::Dictionary).
@@ -96,7 +71,7 @@ pub struct Parameter {
     reader: Option<fn(&View) -> i32>,
     writer: Option<fn(i32) -> Written>,
     pub(crate) expansion: Option<Expansion>,
-    pub(super) preset: fn(&mut Settings),
+    pub(crate) rule: Option<Rule>,
 }
 
 impl Parameter {
@@ -118,7 +93,7 @@ impl Parameter {
             reader: None,
             writer: None,
             expansion: None,
-            preset: |_| {},
+            rule: None,
         }
     }
 
@@ -144,11 +119,6 @@ impl Parameter {
         }
     }
 
-    /// Factory settings that it presupposes, and that writing its default does not make.
-    pub(crate) const fn presets(self, preset: fn(&mut Settings)) -> Self {
-        Self { preset, ..self }
-    }
-
     pub(crate) const fn needs(self, needs: Needs) -> Self {
         Self { needs, ..self }
     }
@@ -171,6 +141,13 @@ impl Parameter {
     pub(crate) const fn expands(self, expansion: Expansion) -> Self {
         Self {
             expansion: Some(expansion),
+            ..self
+        }
+    }
+
+    pub(crate) const fn implies(self, rule: Rule) -> Self {
+        Self {
+            rule: Some(rule),
             ..self
         }
     }

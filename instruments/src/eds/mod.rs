@@ -12,6 +12,7 @@ use enip::Limits;
 use enip::cip::{Identity, Revision};
 
 use crate::dictionary::{Access, Dictionary};
+use crate::identity::{COMMUNICATIONS_ADAPTER, GENERIC_DEVICE};
 use crate::layout::Layout;
 use syntax::{Text, entry, section};
 
@@ -22,8 +23,6 @@ const DATE: &str = "12-21-2026";
 
 /// The maker of the sheet, whatever vendor id the node shows.
 const VENDOR_NAME: &str = "scalenode";
-const COMMUNICATIONS_ADAPTER: u16 = 0x0C;
-const GENERIC_DEVICE: u16 = 0x2B;
 
 pub(crate) struct Eds<'a> {
     pub(crate) profile: &'a str,
@@ -82,7 +81,7 @@ impl Eds<'_> {
                 Access::WriteOnly => " W",
                 Access::ReadWrite => "RW",
             };
-            let data_type = format!("{:?}", parameter.data_type).to_uppercase();
+            let data_type = parameter.data_type.name();
             write!(
                 out,
                 "$ 0x{index:04X} 0x{sub_index:02X} {:3} {data_type:5} {access} {}",

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 
 use enip::{Assembly, ProcessImage, ReleaseReason, WriteKind, WriteSource};
-use smallvec::smallvec;
-use weigh_engine::{Command, Origin, Quantity, Reading, Refusal};
+use weigh_engine::{Origin, Quantity, Reading, Refusal};
 
 use super::layout::{INPUT, OUTPUT};
 use super::{Device, Model, words};
-use crate::link::{Batch, Listener, Reply, Request};
+use crate::link::{Batch, Listener, Reply, post, release};
 use crate::status::StatusCode;
 
 /// The bit of `CmdStatus` that toggles with every result.
@@ -98,15 +97,6 @@ impl ProcessImages {
         }
         Ok(batch)
     }
-
-    fn submit(&self, peer: Ipv4Addr, commands: Batch, reply: Reply) {
-        let origin = Origin::Network(peer.into());
-        self.instrument.scale.submit(Request {
-            origin,
-            commands,
-            reply,
-        });
-    }
 }
 
 impl ProcessImage for ProcessImages {
@@ -147,14 +137,18 @@ impl ProcessImage for ProcessImages {
         }
         match self.commands(short_edges, sends.then_some(request)) {
             Ok(batch) if !batch.is_empty() => {
-                self.submit(source.peer, batch, Reply::Listener(self.result.clone()));
+                let (origin, reply) = (
+                    Origin::Network(source.peer.into()),
+                    Reply::Listener(self.result.clone()),
+                );
+                post(&*self.instrument.scale, origin, batch, reply);
             }
             outcome => self.result.acknowledge(StatusCode::of(&outcome)),
         }
     }
 
     fn release(&self, _instance: u32, peer: Ipv4Addr, _reason: ReleaseReason) {
-        self.submit(peer, smallvec![Command::Release], Reply::Nobody);
+        release(&*self.instrument.scale, peer);
     }
 }
 

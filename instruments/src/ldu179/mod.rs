@@ -12,13 +12,11 @@ use table::DICTIONARY;
 use crate::family::layout::{input_fields, layout};
 use crate::family::table::values::AVERAGE_PENDING;
 use crate::family::{MODBUS_WEIGHTS, Model, lines};
+use crate::identity::{COMMUNICATIONS_ADAPTER, NO_VENDOR};
 use crate::profile::Description;
 use crate::reference::write_dictionary;
 use crate::service::per_start::PerStart;
 
-/// The manual has only a vendor id for its CAN bus, which means nothing in CIP.
-const NO_VENDOR_ID: u16 = 0xFFFF;
-const DEVICE_TYPE: u16 = 12;
 const DEVICE_ID: u16 = 1790;
 const INPUTS: Lines = lines(2);
 const OUTPUTS: Lines = lines(2);
@@ -53,10 +51,11 @@ static MODEL: Model = Model {
 
 const IO_STATUS: &[(u8, &str)] = &[(0, "Input0"), (1, "Input1"), (4, "Output0"), (5, "Output1")];
 
+/// The manual has only a vendor id for its CAN bus, which means nothing in CIP.
 fn identity(serial: u32) -> Identity {
     Identity {
-        vendor: NO_VENDOR_ID,
-        device_type: DEVICE_TYPE,
+        vendor: NO_VENDOR,
+        device_type: COMMUNICATIONS_ADAPTER,
         product_code: DEVICE_ID,
         revision: Revision { major: 1, minor: 7 },
         serial,

@@ -12,6 +12,7 @@
 //! 5. [`Session::baud`] and [`Session::framing`] whenever all has been sent.
 
 pub(crate) mod ascii;
+pub(crate) mod browser;
 mod framing;
 pub(crate) mod per_start;
 pub(crate) mod rtu;

@@ -5,12 +5,10 @@ use std::time::Duration;
 use modbus_server::{Access, Peer, RtuFramer, RtuRequest};
 use weigh_engine::{Origin, Snapshot, Time};
 
+use super::browser::Opening;
 use super::{Action, Framing, Host, Session};
 use crate::instrument::Registers;
 use crate::status::StatusCode;
-
-/// A web page can make a browser send these, and with `POST` a frame after them.
-const HTTP_STARTS: [[u8; 4]; 4] = [*b"POST", *b"GET ", *b"HEAD", *b"OPTI"];
 
 #[derive(Clone, Copy)]
 pub(crate) struct RtuSettings {
@@ -26,7 +24,7 @@ pub(crate) struct RtuSession {
     settings: RtuSettings,
     access: Access,
     framer: RtuFramer,
-    first_bytes: Vec<u8>,
+    opening: Opening,
 }
 
 impl RtuSession {
@@ -39,7 +37,7 @@ impl RtuSession {
                 Access::ReadOnly
             },
             framer: RtuFramer::new(settings.unit, settings.baud),
-            first_bytes: Vec::new(),
+            opening: Opening::default(),
         }
     }
 
@@ -48,12 +46,6 @@ impl RtuSession {
             request,
             access: self.access,
         })
-    }
-
-    fn starts_like_http(&mut self, input: &[u8]) -> bool {
-        let missing = HTTP_STARTS[0].len() - self.first_bytes.len();
-        self.first_bytes.extend(input.iter().take(missing));
-        missing > 0 && HTTP_STARTS.iter().any(|start| self.first_bytes == start)
     }
 }
 
@@ -65,7 +57,7 @@ impl Session for RtuSession {
         now: Time,
         _: &mut Vec<u8>,
     ) -> Option<Action> {
-        if self.starts_like_http(input) {
+        if self.opening.is_http(input) {
             return Some(Action::Close);
         }
         let request = self.framer.receive(input, now.since(Time::ZERO))?;

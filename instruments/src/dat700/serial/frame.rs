@@ -4,7 +4,7 @@ use weigh_engine::{Counts, Limit, Quantity, Reading, Snapshot, TareKind, Ticket}
 
 use super::settings::setting;
 use crate::dat700::slots;
-use crate::service::ascii::format::limit;
+use crate::dat700::table::LOWEST_WEIGHT;
 
 pub(super) const STX: u8 = 0x02;
 pub(super) const ETX: u8 = 0x03;
@@ -17,8 +17,6 @@ const ID_WIDTH: usize = 7;
 const OVERLOAD: &str = "^^^^^^^^";
 const UNDERLOAD: &str = "________";
 const NO_WEIGHT: &str = "  O-L   ";
-/// Any weight below this is an underload.
-const LOWEST: Counts = Counts(-99_999);
 /// The upper half of a character that carries four flags.
 pub(super) const FLAGS_BASE: u8 = 0x30;
 
@@ -48,10 +46,10 @@ pub(super) fn parse_number(field: &[u8], decimals: u8) -> Option<Counts> {
 pub(super) fn weight(scale: &Snapshot, quantity: Quantity) -> String {
     let reading = &scale.reading;
     let value = reading.value(quantity).filter(|_| reading.is_valid());
-    match (value, limit(scale, quantity)) {
+    match (value, scale.limit_of(quantity)) {
         (None, _) => NO_WEIGHT.to_owned(),
         (_, Limit::Over) => OVERLOAD.to_owned(),
-        (Some(value), Limit::Within) if value >= LOWEST => number(value, reading.decimals),
+        (Some(value), Limit::Within) if value >= LOWEST_WEIGHT => number(value, reading.decimals),
         _ => UNDERLOAD.to_owned(),
     }
 }

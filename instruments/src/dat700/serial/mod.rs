@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use weigh_engine::{Snapshot, Time};
 
+use crate::service::browser::Opening;
 use crate::service::rtu::{RtuSession, RtuSettings};
 use crate::service::{Action, Framing, Host, Session};
 use crate::status::StatusCode;
@@ -22,16 +23,13 @@ use transmitter::{ETHERNET_PERIOD, Transmitter};
 pub use weigher::Weigher;
 pub(super) use weigher::terms;
 
-/// A web page can make a browser send a request of its choice as the body of this.
-const HTTP_POST: &[u8] = b"POST ";
-
 pub(super) fn session(host: Host, scale: &Snapshot) -> Box<dyn Session> {
     let port = port_of(&host, scale);
     Box::new(Conversation {
         speaker: Speaker::new(port, &host, scale),
         port,
         host,
-        first_bytes: Vec::new(),
+        opening: Opening::default(),
     })
 }
 
@@ -77,7 +75,7 @@ struct Conversation {
     host: Host,
     port: PortSettings,
     speaker: Speaker,
-    first_bytes: Vec<u8>,
+    opening: Opening,
 }
 
 impl Conversation {
@@ -86,12 +84,6 @@ impl Conversation {
         if port != self.port {
             (self.port, self.speaker) = (port, Speaker::new(port, &self.host, scale));
         }
-    }
-
-    fn is_browser(&mut self, input: &[u8]) -> bool {
-        let missing = HTTP_POST.len() - self.first_bytes.len();
-        self.first_bytes.extend(input.iter().take(missing));
-        !self.host.is_serial && self.first_bytes == HTTP_POST
     }
 }
 
@@ -104,7 +96,7 @@ impl Session for Conversation {
         out: &mut Vec<u8>,
     ) -> Option<Action> {
         self.follow_settings(scale);
-        let is_browser = self.is_browser(input);
+        let is_browser = !self.host.is_serial && self.opening.is_http(input);
         match &mut self.speaker {
             Speaker::Slave(slave) if !is_browser => slave.receive(input, scale, out),
             Speaker::Modbus(rtu) => rtu.receive(input, scale, now, out),

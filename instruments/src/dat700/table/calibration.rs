@@ -3,11 +3,9 @@
 use weigh_engine::settings::{AnalogChange, CalibrationChange, Change, Settings};
 use weigh_engine::{Adjustment, Command, Counts, Curve};
 
-use super::{
-    Outcome, SIGNAL_UNIT, SIX_DIGITS, in_calibration, narrow, points, protected, scaled, set,
-    setting, weighing,
-};
+use super::{Outcome, points, protected, scaled, weighing};
 use crate::dat700::slots::{CELL_CAPACITY, CELL_SENSITIVITY, FIXED_TARE, FULL_SCALE};
+use crate::dictionary::build::{SIGNAL_UNIT, SIX_DIGITS, in_calibration, narrow, set, setting};
 use crate::dictionary::{Parameter, Written};
 use crate::status::StatusCode;
 use crate::writes::Writes;
@@ -15,8 +13,6 @@ use crate::writes::Writes;
 const DIVISIONS: [i32; 6] = [1, 2, 5, 10, 20, 50];
 const LOWEST_GRAVITY: i32 = 977_000;
 const HIGHEST_GRAVITY: i32 = 984_000;
-const OVERLOAD_DIVISIONS: u8 = 9;
-const LOWEST_WEIGHT: Counts = Counts(-99_999);
 /// Until the full scale or the cells' capacity is set. The factory curve ends there.
 pub(super) const FACTORY_CAPACITY: i32 = 10_000;
 
@@ -30,7 +26,7 @@ pub(super) const CALIBRATION: &[Parameter] = &[
             Some(_) => change(CalibrationChange::Step(Counts(counts))),
             None => Err(StatusCode::OutOfRange),
         })
-        .expands(weighing::with_stability),
+        .implies(weighing::choose_stability),
     setting(2, "DP", "Decimals", 4)
         .means("The digits after the decimal point. The calibration, FS and DL keep their weights.")
         .reads(|view| view.scale.settings.calibration.decimals.into())
@@ -101,13 +97,9 @@ fn apply_capacity(writes: &mut Writes) -> Outcome {
         (0, cells) => cells.min(SIX_DIGITS),
         (full_scale, _) => full_scale,
     };
-    [
-        CalibrationChange::Max1(Counts(capacity)),
-        CalibrationChange::OverloadSteps(OVERLOAD_DIVISIONS),
-        CalibrationChange::Min(LOWEST_WEIGHT),
-    ]
-    .into_iter()
-    .try_for_each(|change| writes.set(Change::Calibration(change)))
+    writes.set(Change::Calibration(CalibrationChange::Max1(Counts(
+        capacity,
+    ))))
 }
 
 fn apply_fixed_tare(writes: &mut Writes) -> Outcome {

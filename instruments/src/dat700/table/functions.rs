@@ -2,9 +2,9 @@
 
 use weigh_engine::settings::{Change, SetupChange};
 
-use super::{in_setup, set, setting};
 use crate::dat700::slots;
 use crate::dictionary::Parameter;
+use crate::dictionary::build::{in_setup, set, setting};
 use crate::status::StatusCode;
 
 const BAUD_RATES: [i32; 8] = [1200, 2400, 4800, 9600, 19_200, 38_400, 57_600, 115_200];
@@ -48,8 +48,7 @@ pub(super) const PORTS: &[Parameter] = &[
 pub(super) const RECORDING: &[Parameter] = &[
     in_setup::<{ slots::PEAK_FUNCTION }>(setting(1, "PK", "Peak function", 2))
         .means("0 none, 1 net, 2 gross. With 0 the peak still follows the net weight, but is not printed.")
-        .expands(|writes, command| {
-            writes.run(command)?;
+        .implies(|writes| {
             let function = writes.settings.instrument.setup.get(slots::PEAK_FUNCTION);
             writes.set(Change::Setup(SetupChange::PeakOfGross(function == PEAK_OF_GROSS)))
         }),

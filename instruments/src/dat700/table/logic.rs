@@ -4,15 +4,15 @@ use weigh_engine::settings::{
     AnalogChange, AnalogMode, AnalogSource, Change, InputFunction, Setpoint, SetpointChange,
     SetpointSource, Settings, SetupChange, Side, Stability,
 };
-use weigh_engine::{Command, Counts, Key, Lines, Quantity};
+use weigh_engine::{Counts, Key, Lines, Quantity};
 
 use super::calibration::FACTORY_CAPACITY;
-use super::{
-    LINES, Outcome, SIX_DIGITS, SIXTEEN_BITS, STABILITY_WAIT_MS, choice, code, in_setup, narrow,
-    set, setting,
-};
+use super::{LINES, Outcome};
 use crate::dat700::slots::ANALOG_MODE;
-use crate::dictionary::{Parameter, View, Written};
+use crate::dictionary::build::{
+    SIX_DIGITS, SIXTEEN_BITS, choice, code, in_setup, narrow, set, setpoint, setting,
+};
+use crate::dictionary::{Parameter, Written};
 use crate::writes::Writes;
 
 const INPUT_FUNCTIONS: [InputFunction; 7] = [
@@ -59,10 +59,7 @@ pub(super) const ANALOG: &[Parameter] = &[
         .writes(|counts| set(Change::Analog(AnalogChange::High(Counts(counts))))),
     in_setup::<ANALOG_MODE>(setting(3, "AM", "Analog mode", 2))
         .means("0 net, 1 gross, 2 peak.")
-        .expands(|writes, command| {
-            writes.run(command)?;
-            writes.set(analog_source(&writes.settings))
-        }),
+        .implies(|writes| writes.set(analog_source(&writes.settings))),
     setting(4, "AR", "Analog range", 3)
         .means("0 is 0-10 V, 1 is 0-5 V, 2 is 4-20 mA and 3 is 0-20 mA.")
         .reads(|view| code(&ANALOG_RANGES, &view.scale.settings.analog.mode))
@@ -100,12 +97,6 @@ const fn input<const LINE: usize>(
                 .map_or(0, |it| code(&INPUT_FUNCTIONS, it))
         })
         .writes(|code| set(Change::Input(LINE, choice(&INPUT_FUNCTIONS, code)?)))
-        .expands(|writes, command| {
-            writes.run(command)?;
-            writes.set(Change::Setup(SetupChange::InputWaitMs(
-                STABILITY_WAIT_MS.into(),
-            )))
-        })
 }
 
 #[rustfmt::skip]
@@ -116,12 +107,12 @@ pub(super) const fn output<const LINE: usize>(letters: [&'static str; 8]) -> [Pa
             .means("The weight that switches the output, in counts. With 0 only a host switches it.")
             .reads(|view| setpoint(view, LINE).level.0)
             .writes(|counts| change(LINE, SetpointChange::Level(Counts(counts))))
-            .expands(with_owner::<LINE>),
+            .implies(assign_outputs),
         setting(2, function, "Output function", 3)
             .means("0 net, 1 gross, 2 peak; 3 is on while the weight is valid and within range.")
             .reads(|view| code(&SOURCES, &setpoint(view, LINE).source))
             .writes(|code| change(LINE, SetpointChange::Source(choice(&SOURCES, code)?)))
-            .expands(with_owner::<LINE>),
+            .implies(assign_outputs),
         setting(3, logic, "Output logic", 1)
             .means("0 normally open, 1 normally closed.")
             .reads(|view| (!setpoint(view, LINE).on_when_reached).into())
@@ -150,19 +141,8 @@ pub(super) const fn output<const LINE: usize>(letters: [&'static str; 8]) -> [Pa
     ]
 }
 
-fn setpoint(view: &View, line: usize) -> Setpoint {
-    let setpoints = &view.scale.settings.setpoints;
-    setpoints.get(line).copied().unwrap_or_default()
-}
-
 fn change(line: usize, change: SetpointChange) -> Written {
     set(Change::Setpoint(line, change))
-}
-
-fn with_owner<const LINE: usize>(writes: &mut Writes, command: Command) -> Outcome {
-    writes.run(command)?;
-    writes.set(Change::Setpoint(LINE, SetpointChange::OffOutOfRange(true)))?;
-    assign_outputs(writes)
 }
 
 /// The host has the outputs without a setpoint, and both while it has turned the inputs off.

@@ -9,13 +9,12 @@ mod weighing;
 
 pub(super) use calibration::is_calibrated;
 pub(super) use logic::{analog_source, assign_outputs};
-use weigh_engine::settings::{Change, Settings};
-use weigh_engine::{Counts, Lines, Signal};
+use weigh_engine::settings::{CalibrationChange, Change, SetpointChange, Settings, SetupChange};
+use weigh_engine::{Counts, Lines};
 
 use crate::dictionary::DataType::{Dint, Uint};
+use crate::dictionary::build::{SIGNAL_UNIT, find, row};
 use crate::dictionary::{Dictionary, Needs, Parameter, Row};
-pub(super) use crate::family::table::{choice, code, narrow};
-use crate::family::table::{run, set};
 use crate::status::StatusCode;
 
 /// Two logic inputs, and two outputs.
@@ -23,10 +22,10 @@ pub(super) const LINES: Lines = Lines(0b11);
 /// How long a zero, a tare or a weighing waits for a stable weight.
 pub(super) const STABILITY_WAIT_MS: u16 = 3000;
 
-const SIX_DIGITS: i32 = Counts::MAX_SETTING.0;
-const SIXTEEN_BITS: i32 = u16::MAX as i32;
-/// 0.0001 mV/V.
-const SIGNAL_UNIT: Signal = Signal::from_nv_per_v(100);
+/// Any weight below this is an underload.
+pub(super) const LOWEST_WEIGHT: Counts = Counts(-99_999);
+const OVERLOAD_DIVISIONS: u8 = 9;
+const TRACKING_LIMIT_PERCENT: u8 = 2;
 
 type Outcome = Result<(), StatusCode>;
 
@@ -56,9 +55,19 @@ const ROWS: &[Row] = &[
 ];
 
 pub(super) static DICTIONARY: Dictionary = Dictionary {
-    fixed: &[],
     rows: ROWS,
     unindexed: &[],
+    fixed: &[
+        Change::Calibration(CalibrationChange::OverloadSteps(OVERLOAD_DIVISIONS)),
+        Change::Calibration(CalibrationChange::Min(LOWEST_WEIGHT)),
+        Change::Calibration(CalibrationChange::TareAtZeroClears(true)),
+        Change::Calibration(CalibrationChange::TrackingLimitPercent(
+            TRACKING_LIMIT_PERCENT,
+        )),
+        Change::Setup(SetupChange::InputWaitMs(STABILITY_WAIT_MS as u32)),
+        Change::Setpoint(0, SetpointChange::OffOutOfRange(true)),
+        Change::Setpoint(1, SetpointChange::OffOutOfRange(true)),
+    ],
 };
 
 const VALUES: &[Parameter] = &[
@@ -83,64 +92,18 @@ const VALUES: &[Parameter] = &[
 pub(super) const fn named(letters: &str) -> &'static Parameter {
     let mut rows = ROWS;
     while let [row, later_rows @ ..] = rows {
-        let mut parameters = row.parameters;
-        while let [parameter, later @ ..] = parameters {
-            if are_equal(parameter.letters.as_bytes(), letters.as_bytes()) {
-                return parameter;
-            }
-            parameters = later;
+        if let Some(parameter) = find(row.parameters, letters) {
+            return parameter;
         }
         rows = later_rows;
     }
     panic!("no parameter has these letters")
 }
 
-const fn are_equal(one: &[u8], other: &[u8]) -> bool {
-    match (one, other) {
-        ([a, one @ ..], [b, other @ ..]) => *a == *b && are_equal(one, other),
-        _ => one.is_empty() && other.is_empty(),
-    }
-}
-
-const fn row(index: u16, title: &'static str, parameters: &'static [Parameter]) -> Row {
-    Row {
-        index,
-        title,
-        parameters,
-    }
-}
-
 const fn weight(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
     Parameter::new(sub_index, letters, name, Dint)
         .means("The weight in counts.")
         .needs(Needs::Weight)
-}
-
-/// A setting from 0 to `highest` that starts at 0.
-const fn setting(
-    sub_index: u8,
-    letters: &'static str,
-    name: &'static str,
-    highest: i32,
-) -> Parameter {
-    let data_type = if highest > SIXTEEN_BITS { Dint } else { Uint };
-    Parameter::new(sub_index, letters, name, data_type)
-        .within(0, highest)
-        .initially(0)
-}
-
-/// Keeps a setting in a slot of the setup group.
-const fn in_setup<const SLOT: usize>(parameter: Parameter) -> Parameter {
-    parameter
-        .reads(|view| view.scale.settings.instrument.setup.get(SLOT))
-        .writes(|value| set(Change::InstrumentSetup(SLOT, value)))
-}
-
-/// Keeps a setting in a slot of the calibration group.
-const fn in_calibration<const SLOT: usize>(parameter: Parameter) -> Parameter {
-    parameter
-        .reads(|view| protected(&view.scale.settings, SLOT))
-        .writes(|value| set(Change::InstrumentCalibration(SLOT, value)))
 }
 
 fn protected(settings: &Settings, slot: usize) -> i32 {

@@ -4,10 +4,11 @@ use weigh_engine::settings::{CalibrationChange, Change, Settings};
 use weigh_engine::{Adjustment, Command, Counts, Curve, Point, Refusal, Signal};
 
 use super::calibration::FACTORY_CAPACITY;
-use super::{Outcome, SIGNAL_UNIT, SIX_DIGITS, narrow, protected, run, set, setting};
+use super::{Outcome, protected};
 use crate::dat700::slots::{NEXT_POINT, TABLE_IS_WEIGHED, TABLE_SIGNALS, TABLE_VALUES, TABLE_ZERO};
 use crate::dictionary::DataType::Dint;
 use crate::dictionary::Parameter;
+use crate::dictionary::build::{SIGNAL_UNIT, SIX_DIGITS, narrow, run, set, setting};
 use crate::writes::Writes;
 
 const POINTS: usize = 5;

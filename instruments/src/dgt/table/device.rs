@@ -1,13 +1,13 @@
 //! The settings of the whole instrument, which the first scale keeps.
 
 use weigh_engine::settings::{CalibrationChange, Change, Settings};
-use weigh_engine::{Channels, Command, Factor};
+use weigh_engine::{Channels, Factor};
 
 use super::{kept, kept_slot, protected, protected_slot};
 use crate::dgt::wire::Order;
 use crate::dictionary::DataType::{Udint, Uint};
 use crate::dictionary::Parameter;
-use crate::family::table::set;
+use crate::dictionary::build::{in_calibration, in_setup, setting};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -16,69 +16,50 @@ const DEPENDENT: i32 = 1;
 const TRANSMITTER: i32 = 2;
 
 pub(in crate::dgt) const MODE: &[Parameter] = &[
-    Parameter::new(1, "MD", "Operating mode", Uint)
+    in_calibration::<{ protected::MODE }>(setting(1, "MD", "Operating mode", TRANSMITTER))
         .means("0 IND.CH: one scale on channel 1. 1 DEP.CH: one scale, the sum of the channels. 2 TRANSM: a scale on each channel.")
-        .within(INDEPENDENT, TRANSMITTER)
         .initially(INDEPENDENT)
-        .reads(|view| protected_slot(&view.scale.settings, protected::MODE))
-        .writes(|mode| set(Change::InstrumentCalibration(protected::MODE, mode)))
-        .expands(choose_channels),
-    Parameter::new(2, "NC", "Channels", Uint)
+        .implies(choose_channels),
+    in_calibration::<{ protected::CHANNELS }>(Parameter::new(2, "NC", "Channels", Uint))
         .means("How many channels DEP.CH sums, or how many scales TRANSM has.")
         .within(1, 4)
         .initially(1)
-        .reads(|view| protected_slot(&view.scale.settings, protected::CHANNELS))
-        .writes(|count| set(Change::InstrumentCalibration(protected::CHANNELS, count)))
-        .expands(choose_channels),
+        .implies(choose_channels),
 ];
 
 pub(super) const EQUALISATION: &[Parameter] = &[
-    factor::<0>("E1"),
-    factor::<1>("E2"),
-    factor::<2>("E3"),
-    factor::<3>("E4"),
+    factor::<{ protected::FACTORS }>(1, "E1"),
+    factor::<{ protected::FACTORS + 1 }>(2, "E2"),
+    factor::<{ protected::FACTORS + 2 }>(3, "E3"),
+    factor::<{ protected::FACTORS + 3 }>(4, "E4"),
 ];
 
 pub(super) const INTERFACE: &[Parameter] = &[
-    Parameter::new(1, "EN", "Byte order", Uint)
-        .means("0 big-endian, 1 little-endian. It acts at once, on EtherNet/IP and Modbus.")
-        .within(0, 1)
-        .initially(0)
-        .reads(|view| kept_slot(&view.scale.settings, kept::LITTLE_ENDIAN))
-        .writes(|order| set(Change::InstrumentSetup(kept::LITTLE_ENDIAN, order))),
+    in_setup::<{ kept::LITTLE_ENDIAN }>(setting(1, "EN", "Byte order", 1))
+        .means("0 big-endian, 1 little-endian. It acts at once, on EtherNet/IP and Modbus."),
     KEYPAD,
 ];
 
-pub(in crate::dgt) const KEYPAD: Parameter = Parameter::new(2, "KB", "Keypad", Uint)
-    .means("1 enabled, 0 disabled. Only kept: there are no keys.")
-    .within(0, 1)
-    .initially(1)
-    .reads(|view| kept_slot(&view.scale.settings, kept::KEYPAD))
-    .writes(|enabled| set(Change::InstrumentSetup(kept::KEYPAD, enabled)));
+pub(in crate::dgt) const KEYPAD: Parameter =
+    in_setup::<{ kept::KEYPAD }>(setting(2, "KB", "Keypad", 1))
+        .means("1 enabled, 0 disabled. Only kept: there are no keys.")
+        .initially(1);
 
-const fn factor<const CHANNEL: u8>(letters: &'static str) -> Parameter {
-    Parameter::new(CHANNEL + 1, letters, "Equalisation factor", Udint)
-        .means("What DEP.CH multiplies this channel by, as millionths.")
-        .within(Factor::ONE.0 / 10, Factor::ONE.0 * 10)
-        .initially(Factor::ONE.0)
-        .reads(|view| {
-            protected_slot(
-                &view.scale.settings,
-                protected::FACTORS + usize::from(CHANNEL),
-            )
-        })
-        .writes(|factor| {
-            set(Change::InstrumentCalibration(
-                protected::FACTORS + usize::from(CHANNEL),
-                factor,
-            ))
-        })
-        .expands(choose_channels)
+const fn factor<const SLOT: usize>(sub_index: u8, letters: &'static str) -> Parameter {
+    in_calibration::<SLOT>(Parameter::new(
+        sub_index,
+        letters,
+        "Equalisation factor",
+        Udint,
+    ))
+    .means("What DEP.CH multiplies this channel by, as millionths.")
+    .within(Factor::ONE.0 / 10, Factor::ONE.0 * 10)
+    .initially(Factor::ONE.0)
+    .implies(choose_channels)
 }
 
 /// Outside DEP.CH each scale has the one channel that it was built with.
-fn choose_channels(writes: &mut Writes, command: Command) -> Result<(), StatusCode> {
-    writes.run(command)?;
+fn choose_channels(writes: &mut Writes) -> Result<(), StatusCode> {
     let settings = &writes.settings;
     let is_summed = protected_slot(settings, protected::MODE) == DEPENDENT;
     let factors = std::array::from_fn(|channel| {

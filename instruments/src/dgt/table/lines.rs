@@ -1,16 +1,15 @@
 //! The two inputs and the two outputs, which belong to the first scale.
 
 use weigh_engine::settings::{
-    Change, InputFunction, Setpoint, SetpointChange as S, SetpointSource, SetupChange, Side,
-    Stability,
+    Change, InputFunction, SetpointChange as S, SetpointSource, SetupChange, Side, Stability,
 };
-use weigh_engine::{Command, Counts, Key, Lines, Quantity};
+use weigh_engine::{Counts, Key, Lines, Quantity};
 
-use super::{SIX_DIGITS, kept, kept_slot};
+use super::{kept, kept_slot};
 use crate::dgt::layout::LAYOUT;
-use crate::dictionary::DataType::{Udint, Uint};
-use crate::dictionary::{Parameter, View, Written};
-use crate::family::table::{choice, code, narrow, set};
+use crate::dictionary::DataType::Udint;
+use crate::dictionary::build::{SIX_DIGITS, choice, code, narrow, set, setpoint, setting};
+use crate::dictionary::{Parameter, Written};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -62,18 +61,6 @@ pub(in crate::dgt) const DISABLED: Parameter = setting(1, "RD", "Disabled relays
         )?))))
     });
 
-/// From 0, which is also its default.
-const fn setting(
-    sub_index: u8,
-    letters: &'static str,
-    name: &'static str,
-    highest: i32,
-) -> Parameter {
-    Parameter::new(sub_index, letters, name, Uint)
-        .within(0, highest)
-        .initially(0)
-}
-
 const fn input<const INPUT: u8>(letters: &'static str) -> Parameter {
     setting(INPUT + 1, letters, "Input function", 7)
         .means(
@@ -104,7 +91,7 @@ const fn output<const N: usize>(letters: [&'static str; 7]) -> [Parameter; 7] {
                 let found = OUTPUT_FUNCTIONS.iter().find(|(it, _)| *it == code);
                 change(N, S::Source(found.ok_or(StatusCode::OutOfRange)?.1))
             })
-            .expands(give_idle_outputs_to_the_host),
+            .implies(give_idle_outputs_to_the_host),
         setting(2, contact, "Contact", 1)
             .means("0 normally open, 1 normally closed.")
             .reads(|view| (!setpoint(view, N).on_when_reached).into())
@@ -117,7 +104,7 @@ const fn output<const N: usize>(letters: [&'static str; 7]) -> [Parameter; 7] {
             .means("1: the output is released at its own threshold. 0: below the setpoint.")
             .reads(|view| kept_slot(&view.scale.settings, kept::HYSTERESIS + N))
             .writes(|on| set(Change::InstrumentSetup(kept::HYSTERESIS + N, on)))
-            .expands(choose_off_level::<N>),
+            .implies(choose_off_level::<N>),
         setting(5, sign, "Sign", 1)
             .means("0: the thresholds are positive weights. 1: negative ones.")
             .reads(|view| code(&SIGNS, &setpoint(view, N).side))
@@ -147,28 +134,15 @@ const fn thresholds<const N: usize>([on, off]: [&'static str; 2]) -> [Parameter;
             .initially(0)
             .reads(|view| kept_slot(&view.scale.settings, kept::OFF_LEVEL + N))
             .writes(|counts| set(Change::InstrumentSetup(kept::OFF_LEVEL + N, counts)))
-            .expands(choose_off_level::<N>),
+            .implies(choose_off_level::<N>),
     ]
-}
-
-fn setpoint(view: &View, output: usize) -> Setpoint {
-    view.scale
-        .settings
-        .setpoints
-        .get(output)
-        .copied()
-        .unwrap_or_default()
 }
 
 fn change(output: usize, change: S) -> Written {
     set(Change::Setpoint(output, change))
 }
 
-fn choose_off_level<const N: usize>(
-    writes: &mut Writes,
-    command: Command,
-) -> Result<(), StatusCode> {
-    writes.run(command)?;
+fn choose_off_level<const N: usize>(writes: &mut Writes) -> Result<(), StatusCode> {
     let has_hysteresis = kept_slot(&writes.settings, kept::HYSTERESIS + N) == 1;
     let level = Counts(kept_slot(&writes.settings, kept::OFF_LEVEL + N));
     writes.set(Change::Setpoint(
@@ -177,8 +151,7 @@ fn choose_off_level<const N: usize>(
     ))
 }
 
-fn give_idle_outputs_to_the_host(writes: &mut Writes, command: Command) -> Result<(), StatusCode> {
-    writes.run(command)?;
+fn give_idle_outputs_to_the_host(writes: &mut Writes) -> Result<(), StatusCode> {
     let setpoints = writes.settings.setpoints.iter();
     let idle: Lines = setpoints
         .map(|it| it.source == SetpointSource::Off)

@@ -13,8 +13,8 @@ use weigh_engine::{Command, Snapshot};
 pub(super) use device::{has_separate_scales, order, scale_count};
 
 use crate::dictionary::DataType::{Dint, Usint};
+use crate::dictionary::build::{SIX_DIGITS, row, run};
 use crate::dictionary::{Dictionary, Needs, Parameter, View};
-use crate::family::table::{row, run};
 
 pub(super) static DICTIONARY: Dictionary = Dictionary {
     rows: &[
@@ -87,8 +87,6 @@ mod kept {
     pub(super) const HYSTERESIS: usize = 7;
     pub(super) const OFF_LEVEL: usize = 9;
 }
-
-const SIX_DIGITS: i32 = weigh_engine::Counts::MAX_SETTING.0;
 
 const WEIGHTS: &[Parameter] = &[
     Parameter::new(1, "GW", "Gross weight", Dint)

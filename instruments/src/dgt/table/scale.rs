@@ -4,11 +4,13 @@ use weigh_engine::settings::{Calibration, CalibrationChange as C, Change, SetupC
 use weigh_engine::{Adjustment, Command, Counts, Signal, Snapshot};
 
 use super::filters::FILTERS;
-use super::{SIX_DIGITS, kept, kept_slot, protected, protected_slot, value_of};
+use super::{kept, kept_slot, protected, value_of};
 use crate::dgt::pages;
 use crate::dictionary::DataType::{Dint, Udint, Uint};
+use crate::dictionary::build::{
+    SIX_DIGITS, SIXTEEN_BITS, choice, code, in_calibration, in_setup, narrow, run, set, setting,
+};
 use crate::dictionary::{Parameter, View, Written};
-use crate::family::table::{choice, code, narrow, run, set};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
@@ -29,18 +31,19 @@ const SIGNAL_UNIT: Signal = Signal::from_nv_per_v(10);
 /// Four cells at the input limit of 3.3 mV/V.
 const SIGNAL_RANGE: i32 = 1_320_000;
 
-pub(in crate::dgt) const POINT_COUNT: Parameter =
-    Parameter::new(1, "NP", "Calibration points", Uint)
-        .means("How many points command 37 may acquire beside zero.")
-        .within(1, 3)
-        .initially(1)
-        .reads(|view| protected_slot(&view.scale.settings, protected::POINT_COUNT))
-        .writes(|count| set(Change::InstrumentCalibration(protected::POINT_COUNT, count)));
+pub(in crate::dgt) const POINT_COUNT: Parameter = in_calibration::<{ protected::POINT_COUNT }>(
+    Parameter::new(1, "NP", "Calibration points", Uint),
+)
+.means("How many points command 37 may acquire beside zero.")
+.within(1, 3)
+.initially(1);
 
 pub(in crate::dgt) const LOADS: [Parameter; 3] = [
-    load::<0>("W1").within(1, SIX_DIGITS).initially(10_000),
-    load::<1>("W2"),
-    load::<2>("W3"),
+    load::<{ protected::LOADS }>(2, "W1")
+        .within(1, SIX_DIGITS)
+        .initially(10_000),
+    load::<{ protected::LOADS + 1 }>(3, "W2"),
+    load::<{ protected::LOADS + 2 }>(4, "W3"),
 ];
 
 pub(in crate::dgt) const LINEARISATION: &[Parameter] = &[POINT_COUNT, LOADS[0], LOADS[1], LOADS[2]];
@@ -52,11 +55,11 @@ pub(in crate::dgt) const FILTER_AND_ZERO: &[Parameter] = &[
         .initially(3)
         .reads(|view| code(&FILTERS.map(|(_, filter)| filter), &view.scale.settings.setup.filter_kind))
         .writes(|index| set(Change::Setup(SetupChange::FilterKind(choice(&FILTERS, index)?.1)))),
-    custom_filter::<0>("C1"),
-    custom_filter::<1>("C2"),
-    custom_filter::<2>("C3"),
-    custom_filter::<3>("C4"),
-    flag(6, "ZI", "Zero at power-up", 0)
+    custom_filter::<{ kept::CUSTOM_FILTER }>(2, "C1"),
+    custom_filter::<{ kept::CUSTOM_FILTER + 1 }>(3, "C2"),
+    custom_filter::<{ kept::CUSTOM_FILTER + 2 }>(4, "C3"),
+    custom_filter::<{ kept::CUSTOM_FILTER + 3 }>(5, "C4"),
+    setting(6, "ZI", "Zero at power-up", 1)
         .means("1: the first stable weight after a start becomes the zero.")
         .reads(|view| calibration(view).initial_zero.into())
         .writes(|on| change(C::InitialZero(on == 1))),
@@ -84,13 +87,10 @@ pub(in crate::dgt) const METRIC: &[Parameter] = &[
             let known = TRACKING_QUARTERS.contains(&quarters).then_some(quarters);
             change(C::ZeroTracking(narrow(known.ok_or(StatusCode::OutOfRange)?)?))
         }),
-    Parameter::new(2, "ST", "Stability", Uint)
+    in_setup::<{ kept::STABILITY }>(setting(2, "ST", "Stability", 99))
         .means("How far a stable weight may move within a second, in steps either way. With 0 it is always stable.")
-        .within(0, 99)
         .initially(2)
-        .reads(|view| kept_slot(&view.scale.settings, kept::STABILITY))
-        .writes(|steps| set(Change::InstrumentSetup(kept::STABILITY, steps)))
-        .expands(choose_motion_range),
+        .implies(choose_motion_range),
     gravity(3, "GC", "Gravity of calibration")
         .reads(|view| above_base(calibration(view).calibration_gravity))
         .writes(|value| change(C::CalibrationGravity(GRAVITY_BASE + narrow::<u32>(value)?))),
@@ -114,7 +114,7 @@ const STEP: Parameter = Parameter::new(2, "DV", "Division", Uint)
     .initially(1)
     .reads(|view| calibration(view).step.0)
     .writes(|counts| change(C::Step(Counts(counts))))
-    .expands(choose_motion_range);
+    .implies(choose_motion_range);
 
 const DECIMALS: Parameter = Parameter::new(3, "DP", "Decimal places", Uint)
     .means("The digits after the decimal point.")
@@ -168,17 +168,12 @@ pub(super) const LIMITS: &[Parameter] = &[
         .initially(100)
         .reads(|view| calibration(view).underload_steps.unwrap_or_default().into())
         .writes(|steps| change(C::UnderloadSteps(Some(narrow(steps)?)))),
-    flag(3, "TZ", "Tare at zero", 1)
+    setting(3, "TZ", "Tare at zero", 1)
+        .initially(1)
         .means("1: taring an empty scale clears the tare. 0: it is refused, as a weight below zero always is.")
         .reads(|view| calibration(view).tare_at_zero_clears.into())
         .writes(|on| change(C::TareAtZeroClears(on == 1))),
 ];
-
-const fn flag(sub_index: u8, letters: &'static str, name: &'static str, default: i32) -> Parameter {
-    Parameter::new(sub_index, letters, name, Uint)
-        .within(0, 1)
-        .initially(default)
-}
 
 const fn gravity(sub_index: u8, letters: &'static str, name: &'static str) -> Parameter {
     Parameter::new(sub_index, letters, name, Uint)
@@ -187,37 +182,21 @@ const fn gravity(sub_index: u8, letters: &'static str, name: &'static str) -> Pa
         .initially(FACTORY_GRAVITY)
 }
 
-const fn load<const POINT: u8>(letters: &'static str) -> Parameter {
-    Parameter::new(POINT + 2, letters, "Calibration weight", Udint)
-        .means("The load of this point of the next calibration, in counts.")
-        .within(0, SIX_DIGITS)
-        .initially(0)
-        .reads(|view| protected_slot(&view.scale.settings, protected::LOADS + usize::from(POINT)))
-        .writes(|counts| {
-            set(Change::InstrumentCalibration(
-                protected::LOADS + usize::from(POINT),
-                counts,
-            ))
-        })
+const fn load<const SLOT: usize>(sub_index: u8, letters: &'static str) -> Parameter {
+    in_calibration::<SLOT>(Parameter::new(
+        sub_index,
+        letters,
+        "Calibration weight",
+        Udint,
+    ))
+    .means("The load of this point of the next calibration, in counts.")
+    .within(0, SIX_DIGITS)
+    .initially(0)
 }
 
-const fn custom_filter<const WORD: u8>(letters: &'static str) -> Parameter {
-    Parameter::new(WORD + 2, letters, "Custom filter", Uint)
+const fn custom_filter<const SLOT: usize>(sub_index: u8, letters: &'static str) -> Parameter {
+    in_setup::<SLOT>(setting(sub_index, letters, "Custom filter", SIXTEEN_BITS))
         .means("For the manufacturer's use. Only kept.")
-        .within(0, u16::MAX as i32)
-        .initially(0)
-        .reads(|view| {
-            kept_slot(
-                &view.scale.settings,
-                kept::CUSTOM_FILTER + usize::from(WORD),
-            )
-        })
-        .writes(|word| {
-            set(Change::InstrumentSetup(
-                kept::CUSTOM_FILTER + usize::from(WORD),
-                word,
-            ))
-        })
 }
 
 fn calibration(view: &View) -> &Calibration {
@@ -233,8 +212,7 @@ fn above_base(gravity: u32) -> i32 {
 }
 
 /// The engine's band is in counts.
-fn choose_motion_range(writes: &mut Writes, command: Command) -> Result<(), StatusCode> {
-    writes.run(command)?;
+fn choose_motion_range(writes: &mut Writes) -> Result<(), StatusCode> {
     let steps = kept_slot(&writes.settings, kept::STABILITY);
     let range = Counts(steps.saturating_mul(writes.settings.calibration.step.0));
     writes.set(Change::Setup(SetupChange::MotionRange(range)))?;

@@ -6,11 +6,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use modbus_server::{BitTable, Exception, Mask, Peer, RegisterMap, RegisterTable, WordOrder};
-use weigh_engine::{Command, Lines, Origin};
+use weigh_engine::{Command, Lines};
 
 use super::{Device, words};
 use crate::dictionary::{Entry, View};
-use crate::link::Batch;
+use crate::link::{Batch, origin_of};
 use crate::status::StatusCode;
 use layout::{Item, WEIGHING_COMMANDS};
 
@@ -118,10 +118,7 @@ impl Registers {
 
     /// Runs a write, and leaves its status in register 14.
     async fn run(&self, peer: Peer, batch: Result<Batch, StatusCode>) -> Result<(), Exception> {
-        let origin = match peer {
-            Peer::Tcp(address) => Origin::Network(address),
-            _ => Origin::Serial,
-        };
+        let origin = origin_of(peer);
         let result = self.instrument.run(origin, batch).await;
         self.last_status
             .store(StatusCode::of(&result), Ordering::Relaxed);

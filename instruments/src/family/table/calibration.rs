@@ -3,8 +3,10 @@
 use weigh_engine::settings::{Application, CalibrationChange, Change, RangeMode};
 use weigh_engine::{Adjustment, Command, Counts};
 
-use super::{SIGNAL_UNIT, SIX_DIGITS, SIXTEEN_BITS, choice, code, narrow, run, set, unused};
 use crate::dictionary::DataType::Dint;
+use crate::dictionary::build::{
+    SIGNAL_UNIT, SIX_DIGITS, SIXTEEN_BITS, choice, code, narrow, run, set, unused,
+};
 use crate::dictionary::{Parameter, View, Written};
 use crate::status::StatusCode;
 

@@ -3,8 +3,8 @@
 use weigh_engine::Command;
 use weigh_engine::settings::Group;
 
-use super::{run, unused};
 use crate::dictionary::DataType::Usint;
+use crate::dictionary::build::{run, unused};
 use crate::dictionary::{Parameter, UNUSED};
 use crate::family::words::{SHORT_COMMANDS, one_of};
 

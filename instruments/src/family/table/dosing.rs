@@ -4,8 +4,8 @@
 use weigh_engine::Counts;
 use weigh_engine::settings::{Change, DosingChange};
 
-use super::{SIX_DIGITS, narrow, set};
 use crate::dictionary::DataType::{Dint, Uint};
+use crate::dictionary::build::{SIX_DIGITS, SIXTEEN_BITS, narrow, set};
 use crate::dictionary::{Needs, Parameter};
 
 const ONE_DAY_MS: i32 = 86_400_000;
@@ -74,7 +74,7 @@ pub(crate) const SETTINGS: &[Parameter] = &[
         "Dose in only: each top-up of an underweight container, in ms; 0 turns that off."),
     setting!(20, "Tare interval", Dosing(TareInterval), tare_interval,
         "Dose in only: one cycle of this many weighs the tare. With 0 the scale's own tare counts.")
-        .within(0, super::SIXTEEN_BITS).initially(1),
+        .within(0, SIXTEEN_BITS).initially(1),
     setting!(21, "Bag rupture blanking", Dosing(RuptureBlankingMs), rupture_blanking_ms,
         "Dose in only: how long a feed may fail to add weight, in ms; 0 turns the check off."),
     setting!(22, "Medium fill weight", Dosing(MediumWeight), Counts(medium_weight),

@@ -1,11 +1,11 @@
 //! The setpoints of the three logic outputs, and the functions of the two logic inputs.
 
-use weigh_engine::settings::{Change, InputFunction, Setpoint, SetpointChange, SetpointSource};
+use weigh_engine::settings::{Change, InputFunction, SetpointChange, SetpointSource};
 use weigh_engine::{Counts, Quantity};
 
-use super::{SIX_DIGITS, choice, code, set};
 use crate::dictionary::DataType::{Dint, Int, Usint};
-use crate::dictionary::{Parameter, View, Written};
+use crate::dictionary::build::{SIX_DIGITS, choice, code, set, setpoint};
+use crate::dictionary::{Parameter, Written};
 
 pub(crate) const SETPOINT_SOURCES: [SetpointSource; 9] = [
     SetpointSource::Weight(Quantity::Gross),
@@ -107,15 +107,6 @@ pub(crate) const fn function<const INPUT: u8>(letters: &'static str) -> Paramete
             function.map_or(0, |function| code(&FUNCTIONS, function))
         })
         .writes(|code| set(Change::Input(INPUT.into(), choice(&FUNCTIONS, code)?)))
-}
-
-pub(crate) fn setpoint(view: &View, output: u8) -> Setpoint {
-    view.scale
-        .settings
-        .setpoints
-        .get(usize::from(output))
-        .copied()
-        .unwrap_or_default()
 }
 
 pub(crate) fn change(output: u8, change: SetpointChange) -> Written {

@@ -6,8 +6,8 @@ use weigh_engine::settings::{
 };
 use weigh_engine::{Command, Counts, Lines, Quantity, TareKind};
 
-use super::{SIX_DIGITS, SIXTEEN_BITS, choice, code, narrow, run, set, unused};
 use crate::dictionary::DataType::{Dint, Udint, Uint, Usint};
+use crate::dictionary::build::{SIX_DIGITS, SIXTEEN_BITS, choice, code, narrow, run, set, unused};
 use crate::dictionary::{Parameter, Written};
 use crate::family::lines;
 use crate::status::StatusCode;

@@ -3,9 +3,10 @@
 use weigh_engine::Command;
 use weigh_engine::settings::Change;
 
-use super::{dosing, run, set};
+use super::dosing;
 use crate::dictionary::DataType::{Udint, Usint};
 use crate::dictionary::Parameter;
+use crate::dictionary::build::{in_setup, run, set};
 use crate::status::StatusCode;
 
 /// Where each lies among the instrument's own settings. Stored files depend on these numbers.
@@ -76,7 +77,5 @@ pub(crate) const fn setup<const SLOT: usize>(
     letters: &'static str,
     name: &'static str,
 ) -> Parameter {
-    Parameter::new(0, letters, name, Usint)
-        .reads(|view| view.scale.settings.instrument.setup.get(SLOT))
-        .writes(|value| set(Change::InstrumentSetup(SLOT, value)))
+    in_setup::<SLOT>(Parameter::new(0, letters, name, Usint))
 }

@@ -2,8 +2,8 @@
 
 use weigh_engine::{Counts, Quantity, Signal};
 
-use super::{SIGNAL_UNIT, unused_read_only};
 use crate::dictionary::DataType::{Dint, Real, Udint, Uint};
+use crate::dictionary::build::{SIGNAL_UNIT, unused_read_only};
 use crate::dictionary::{Needs, Parameter, View};
 use crate::family::words::{self, device_status, qualifier};
 

@@ -1,22 +1,20 @@
 //! Index 0x2300: the calibration.
 
-use weigh_engine::settings::{CalibrationChange, Change, Settings};
-use weigh_engine::{Counts, Curve, Point};
+use weigh_engine::Counts;
+use weigh_engine::settings::{CalibrationChange, Change};
 
 use crate::dictionary::DataType::Dint;
 use crate::dictionary::Parameter;
+use crate::dictionary::build::{SIX_DIGITS, amend, pick, set};
 use crate::family::table::calibration::{CALIBRATION as FAMILY, change};
-use crate::family::table::{SIX_DIGITS, amend, pick, set};
 
 pub(super) const FACTORY_LOAD: i32 = 20_000;
-/// The share of the maximum for zeroing at `ZR 0`, and for tracking (8.2.9, 8.2.12).
-const STANDARD_ZERO_PERCENT: u8 = 2;
 /// The bits of `TM` (8.2.14).
 const POSITIVE_ONLY: i32 = 1;
 const KEEP_PRESET: i32 = 2;
 
 pub(super) const CALIBRATION: [Parameter; 20] = amend(FAMILY, &[
-    pick(FAMILY, "CG").initially(FACTORY_LOAD).presets(factory_curve),
+    pick(FAMILY, "CG").initially(FACTORY_LOAD),
     pick(FAMILY, "CM1").initially(SIX_DIGITS),
     pick(FAMILY, "CI").initially(-SIX_DIGITS),
     pick(FAMILY, "DP").within(0, 6).initially(3),
@@ -24,17 +22,10 @@ pub(super) const CALIBRATION: [Parameter; 20] = amend(FAMILY, &[
         .means("The first stable weight after a start is zeroed if within this many counts; 0 is off.")
         .within(0, SIX_DIGITS)
         .initially(0)
-        .presets(|Settings { calibration, .. }| {
-            (calibration.initial_zero, calibration.initial_zero_percent) = (true, 0);
-        })
         .reads(|view| view.scale.settings.calibration.initial_zero_range.0)
         .writes(|counts| change(CalibrationChange::InitialZeroRange(Counts(counts)))),
     pick(FAMILY, "ZR")
-        .means("How far from calibration zero the scale may be zeroed, in steps; 0 is 2 % of the maximum.")
-        .presets(|Settings { calibration, .. }| {
-            calibration.zero_range_percent = STANDARD_ZERO_PERCENT;
-            calibration.tracking_limit_percent = STANDARD_ZERO_PERCENT;
-        }),
+        .means("How far from calibration zero the scale may be zeroed, in steps; 0 is 2 % of the maximum."),
     pick(FAMILY, "TM")
         .means("1 allows taring only above zero; 2 keeps a preset tare on the return to range 1; 3 does both.")
         .within(0, POSITIVE_ONLY | KEEP_PRESET)
@@ -48,12 +39,3 @@ pub(super) const CALIBRATION: [Parameter; 20] = amend(FAMILY, &[
             keep_preset: mode & KEEP_PRESET != 0,
         })),
 ]);
-
-fn factory_curve(settings: &mut Settings) {
-    let curve = &mut settings.calibration.curve;
-    let point = Point {
-        load: Counts(FACTORY_LOAD),
-        ..curve.top()
-    };
-    *curve = Curve::new(curve.zero(), &[point]).unwrap_or(*curve);
-}

@@ -5,10 +5,11 @@ use weigh_engine::{Adjustment, Command};
 
 use super::calibration::FACTORY_LOAD;
 use crate::dictionary::DataType::{Uint, Usint};
+use crate::dictionary::build::{amend, pick, run, set, unused};
 use crate::dictionary::{Parameter, Written};
 use crate::family::table::calibration::{CALIBRATION, adjust};
+use crate::family::table::commands as family;
 use crate::family::table::unindexed::{UNINDEXED as FAMILY, command, setup};
-use crate::family::table::{amend, commands as family, pick, run, set, unused};
 use crate::family::words::{SHORT_COMMANDS, one_of};
 use crate::ldu179::serial::{HIGHEST_MODE, is_mode, slot};
 use crate::status::StatusCode;

@@ -5,8 +5,8 @@ use weigh_engine::{Counts, Quantity};
 
 use crate::dictionary::DataType::Dint;
 use crate::dictionary::Parameter;
-use crate::family::table::logic::{self as family, change, level, setpoint};
-use crate::family::table::{choice, code, set};
+use crate::dictionary::build::{choice, code, set, setpoint};
+use crate::family::table::logic::{self as family, change, level};
 
 const FOUR_DIGITS: i32 = 9999;
 const WATCHED: [SetpointSource; 3] = [

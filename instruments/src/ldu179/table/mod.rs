@@ -7,11 +7,15 @@ mod logic;
 mod setup;
 pub(super) mod values;
 
+use weigh_engine::settings::{CalibrationChange, Change, InputFunction};
+
+use crate::dictionary::build::row;
 use crate::dictionary::{DataType, Dictionary, Parameter};
-use crate::family::table::row;
+
+/// The share of the maximum for zeroing at `ZR 0`, and for tracking (8.2.9, 8.2.12).
+const STANDARD_ZERO_PERCENT: u8 = 2;
 
 pub(super) static DICTIONARY: Dictionary = Dictionary {
-    fixed: &[],
     rows: &[
         row(0x2004, "Saving", &commands::SAVES),
         row(0x2006, "Commands", &commands::COMMANDS),
@@ -24,6 +28,16 @@ pub(super) static DICTIONARY: Dictionary = Dictionary {
         row(0x2900, "Information", &values::INFORMATION),
     ],
     unindexed: commands::UNINDEXED,
+    fixed: &[
+        // ZI alone decides, and with 0 nothing is zeroed (8.2.13).
+        Change::Calibration(CalibrationChange::InitialZero(true)),
+        Change::Calibration(CalibrationChange::InitialZeroPercent(0)),
+        Change::Calibration(CalibrationChange::ZeroRangePercent(STANDARD_ZERO_PERCENT)),
+        Change::Calibration(CalibrationChange::TrackingLimitPercent(
+            STANDARD_ZERO_PERCENT,
+        )),
+        Change::Input(0, InputFunction::Trigger),
+    ],
 };
 
 const fn as_dints<const N: usize>(mut row: [Parameter; N]) -> [Parameter; N] {

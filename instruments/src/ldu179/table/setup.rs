@@ -1,12 +1,12 @@
 //! Indexes 0x2100 and 0x2500: filter, motion, host outputs, checkweigher and re-triggering.
 
 use weigh_engine::Counts;
-use weigh_engine::settings::{InputFunction, SetupChange};
+use weigh_engine::settings::SetupChange;
 
 use crate::dictionary::DataType::Dint;
 use crate::dictionary::Parameter;
+use crate::dictionary::build::{SIXTEEN_BITS, amend, narrow, pick, unused};
 use crate::family::table::setup::{self as family, setup};
-use crate::family::table::{SIXTEEN_BITS, amend, narrow, pick, unused};
 use crate::ldu179::OUTPUTS;
 
 pub(super) const SETUP: [Parameter; 23] = amend(family::SETUP, &[
@@ -33,8 +33,7 @@ pub(super) const SETUP: [Parameter; 23] = amend(family::SETUP, &[
 
 pub(super) const CHECKWEIGHER: [Parameter; 11] = amend(family::CHECKWEIGHER, &[
     pick(family::CHECKWEIGHER, "TE")
-        .means("The edge of input 0 that is a trigger: 0 falling, 1 rising.")
-        .presets(|settings| settings.inputs[0] = InputFunction::Trigger),
+        .means("The edge of input 0 that is a trigger: 0 falling, 1 rising."),
     retrigger(0x03, "RW", "Re-trigger window", SIXTEEN_BITS)
         .means("A short-time average more than this many counts from the cycle's average starts that over.")
         .reads(|view| view.scale.settings.setup.retrigger_window.0)

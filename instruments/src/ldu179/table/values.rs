@@ -3,10 +3,10 @@
 use weigh_engine::Signal;
 
 use crate::dictionary::DataType::Udint;
+use crate::dictionary::build::{amend, pick, unused_read_only};
 use crate::dictionary::{Parameter, View};
 use crate::family::data_string::weighing_status;
 use crate::family::table::values::INFORMATION as FAMILY;
-use crate::family::table::{amend, pick, unused_read_only};
 use crate::family::words::{self, qualifier};
 use crate::ldu179::{DEVICE_ID, INPUTS, OUTPUTS};
 

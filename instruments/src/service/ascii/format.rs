@@ -82,7 +82,7 @@ pub(crate) fn weight(scale: &Snapshot, quantity: Quantity, digits: usize, decima
     let Some(value) = scale.reading.value(quantity) else {
         return Ok(signed(largest, digits, decimals));
     };
-    let mark = match limit(scale, quantity) {
+    let mark = match scale.limit_of(quantity) {
         Limit::Over => OVER_RANGE,
         Limit::Under => UNDER_RANGE,
         Limit::Within if value.0 > largest => OVER_RANGE,
@@ -96,34 +96,6 @@ pub(crate) fn weight(scale: &Snapshot, quantity: Quantity, digits: usize, decima
 pub(super) fn is_out_of_range(reply: &str) -> bool {
     let is_field = |mark: &str| reply.contains(&mark.repeat(3));
     is_field(OVER_RANGE) || is_field(UNDER_RANGE)
-}
-
-/// The scale judges only its present weight, so a remembered one is judged by its size.
-pub(crate) fn limit(scale: &Snapshot, quantity: Quantity) -> Limit {
-    let (reading, calibration) = (&scale.reading, &scale.settings.calibration);
-    let is_within = |quantity| limit(scale, quantity) == Limit::Within;
-    match (quantity, reading.limit) {
-        (Quantity::Gross | Quantity::Net, limit)
-        | (Quantity::Peak, limit @ Limit::Over)
-        | (Quantity::Valley, limit @ Limit::Under) => limit,
-        (Quantity::Tare, _) => Limit::Within,
-        (Quantity::PeakToPeak, _) if is_within(Quantity::Peak) && is_within(Quantity::Valley) => {
-            Limit::Within
-        }
-        (Quantity::PeakToPeak, _) => Limit::Over,
-        _ => {
-            let net = i64::from(reading.value(quantity).unwrap_or_default().0);
-            // It may date from before the tare or from after it.
-            let gross = net + i64::from(reading.tare.0);
-            if net.min(gross) > calibration.highest().0.into() {
-                Limit::Over
-            } else if net.max(gross) < calibration.min.0.into() {
-                Limit::Under
-            } else {
-                Limit::Within
-            }
-        }
-    }
 }
 
 /// A sign and at least `digits` digits, with a point before the last `decimals`.
