@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use enip::Limits;
 use enip::cip::Identity;
+use weigh_engine::settings::Settings;
 use weigh_engine::{FilterTable, SampleRate, ScaleConfig, Snapshot};
 
 use crate::alibi::AlibiSize;
@@ -34,6 +35,8 @@ pub(crate) struct Description {
     pub(crate) present_fields: Option<FieldsOf>,
     pub(crate) modbus_weights: &'static str,
     pub(crate) dictionary: &'static Dictionary,
+    /// Calls [`Dictionary::reconcile`], in the type that the engine takes.
+    pub(crate) reconcile: fn(&mut Settings),
     pub(crate) instrument: fn(Arc<dyn ScaleLink>, &Options) -> Instrument,
     pub(crate) session: Option<MakeSession>,
     pub(crate) weigher: Option<Weigher>,
@@ -116,10 +119,12 @@ impl Profile {
         SampleRate::from_hz(self.description().sample_hz).unwrap_or_default()
     }
 
-    /// Gives a scale what the instrument decides: its filters and its factory settings.
+    /// Gives a scale what the instrument decides: its filters, its factory settings, and how
+    /// settings follow from each other.
     pub fn configure(self, config: &mut ScaleConfig) {
         config.filters = self.description().filters;
         config.factory = self.dictionary().factory_settings();
+        config.reconcile = self.description().reconcile;
     }
 
     /// Whether the user chooses the sizes of its images.

@@ -9,7 +9,7 @@ use crate::settings::Settings;
 use crate::units::Signal;
 
 /// How a scale is built.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ScaleConfig {
     /// The rate of the source, for which the filters are designed.
@@ -28,6 +28,10 @@ pub struct ScaleConfig {
     pub settling: Duration,
     /// What [`Command::FactoryDefaults`](crate::Command::FactoryDefaults) sets.
     pub factory: Settings,
+    /// For an instrument in which a setting follows from one in another group. Whenever a group is
+    /// saved, this brings the saved settings into line with each other. What it does to the
+    /// calibration is ignored. The default does nothing.
+    pub reconcile: fn(&mut Settings),
 }
 
 impl ScaleConfig {
@@ -46,6 +50,7 @@ impl Default for ScaleConfig {
             spike_window: SpikeWindow::OFF,
             settling: Duration::ZERO,
             factory: Settings::default(),
+            reconcile: |_| {},
         }
     }
 }

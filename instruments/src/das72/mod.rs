@@ -28,6 +28,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     filters: FilterTable::AT_600_HZ,
     layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
+    reconcile: |saved| DICTIONARY.reconcile(saved),
     instrument: |scale, options| MODEL.instrument(scale, options),
     session: Some(|host, scale| Box::new(AsciiSession::new(&dialect::DIALECT, host, scale))),
     has_areas: false,

@@ -38,6 +38,7 @@ const COMMON: Description = Description {
     filters: weigh_engine::FilterTable::AT_600_HZ,
     layout: &layout::DAT1400_LAYOUT,
     dictionary: &table::DICTIONARY,
+    reconcile: |saved| table::DICTIONARY.reconcile(saved),
     instrument: |scale, options| instrument(&maps::DAT1400, scale, options),
     session: Some(serial::session),
     has_areas: true,

@@ -40,6 +40,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     filters: FilterTable::AT_600_HZ,
     layout: &layout::LAYOUT,
     dictionary: &table::DICTIONARY,
+    reconcile: |saved| table::DICTIONARY.reconcile(saved),
     instrument,
     session: None,
     has_areas: false,

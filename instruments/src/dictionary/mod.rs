@@ -146,6 +146,15 @@ impl Dictionary {
         writes.settings
     }
 
+    /// Applies every parameter's rule, for settings that were saved group by group.
+    pub(crate) fn reconcile(&self, settings: &mut Settings) {
+        let mut writes = Writes::new(settings);
+        let mut rules = self.all().filter_map(|parameter| parameter.rule);
+        if rules.try_for_each(|rule| rule(&mut writes)).is_ok() {
+            *settings = writes.settings;
+        }
+    }
+
     /// The protected parameters that differ between two snapshots.
     pub fn protected_changes(&self, before: &Snapshot, after: &Snapshot) -> Vec<ProtectedChange> {
         let (before, after) = (View::of(before), View::of(after));

@@ -30,6 +30,7 @@ pub(crate) static DESCRIPTION: Description = Description {
     filters: FilterTable::AT_1221_HZ,
     layout: &layout(&input_fields(IO_STATUS, &MODEL), &MODEL),
     dictionary: &DICTIONARY,
+    reconcile: |saved| DICTIONARY.reconcile(saved),
     instrument: |scale, options| MODEL.instrument(scale, options),
     session: Some(|host, scale| Box::new(PerStart::new(serial::session, host, scale))),
     has_areas: false,

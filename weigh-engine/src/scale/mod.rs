@@ -31,6 +31,7 @@ use crate::zero::Zero;
 #[derive(Debug)]
 pub struct Scale {
     factory: Settings,
+    reconcile: fn(&mut Settings),
     settings: Settings,
     memory: Memory,
     saving: execute::Saving,
@@ -83,6 +84,7 @@ impl Scale {
         let (zero, tare) = memory.recall();
         let mut scale = Self {
             factory: config.factory,
+            reconcile: config.reconcile,
             settings: memory.settings,
             memory,
             saving: execute::Saving::default(),

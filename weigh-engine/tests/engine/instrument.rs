@@ -3,6 +3,8 @@
 use weigh_engine::settings::{CALIBRATION_SLOTS, Change, Group, SETUP_SLOTS};
 use weigh_engine::{Command, Memory, Origin, Refusal, Scale, ScaleConfig, Time};
 
+use crate::rig::Rig;
+
 const SETUP: Command = Command::Set(Change::InstrumentSetup(47, 1));
 const CALIBRATION: Command = Command::Set(Change::InstrumentCalibration(15, 2));
 
@@ -58,4 +60,21 @@ fn a_slot_that_does_not_exist_is_refused() {
         let commands = [Command::Unlock(0), Command::Set(change)];
         assert_eq!(run(&mut scale(), &commands), Err(Refusal::OutOfRange));
     }
+}
+
+#[test]
+fn a_save_reconciles_the_saved_settings_but_not_the_calibration_or_the_working_ones() {
+    let mut rig = Rig::new(&[]).rebuilt(|config| {
+        config.reconcile = |saved| {
+            saved.analog.high.0 = saved.instrument.setup.get(0);
+            saved.calibration.decimals = 2;
+        };
+    });
+    rig.set(Change::InstrumentSetup(0, 77));
+    let working = rig.settings();
+    rig.run(Command::Save(Group::Setup)).unwrap();
+    assert_eq!(rig.settings(), working);
+    rig.power_cycle();
+    assert_eq!(rig.settings().analog.high.0, 77);
+    assert_eq!(rig.settings().calibration, working.calibration);
 }

@@ -30,6 +30,9 @@ impl Drafter<'_> {
         self.draft.saves = true;
         let mut saved = self.draft.memory.settings;
         saved.copy_group(group, &self.draft.settings);
+        let chosen = saved;
+        (self.scale.reconcile)(&mut saved);
+        saved.copy_group(Group::Calibration, &chosen);
         if group == Group::Calibration {
             self.replace_saved(&saved)?;
             let (zero, tare) = (self.zero(), self.draft.tare.unwrap_or(self.scale.tare));
