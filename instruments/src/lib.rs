@@ -34,6 +34,7 @@ mod instrument;
 mod layout;
 mod ldu179;
 mod link;
+mod pool;
 mod profile;
 mod queue;
 mod reference;

@@ -1,7 +1,7 @@
 //! How a profile reaches the scale, which another thread owns.
 
 use std::net::Ipv4Addr;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::{fmt, iter};
 
 use modbus_server::Peer;
@@ -10,6 +10,7 @@ use tokio::sync::oneshot;
 use weigh_engine::{Command, MAX_CHANNELS, Origin, Refusal, Snapshot};
 
 use crate::alibi::Alibi;
+use crate::pool::BatchPool;
 
 /// A running scale. The cyclic thread calls its methods, so none may block or allocate.
 pub trait ScaleLink: Send + Sync + 'static {
@@ -41,37 +42,6 @@ pub fn all_scales(first: &Arc<dyn ScaleLink>) -> Vec<Arc<dyn ScaleLink>> {
 /// The commands of one request. Two need no allocation; the cyclic thread takes room for more
 /// from a [`BatchPool`].
 pub(crate) type Batch = SmallVec<[Command; 2]>;
-
-/// Long batches for the cyclic thread, which come back when their requests are finished.
-pub(crate) struct BatchPool([Mutex<Option<Batch>>; Self::BATCHES]);
-
-impl BatchPool {
-    /// More than can wait for a stable weight.
-    const BATCHES: usize = 20;
-
-    pub(crate) fn new(commands: usize) -> Self {
-        let batch = |_| Mutex::new(Some(Batch::with_capacity(commands)));
-        Self(std::array::from_fn(batch))
-    }
-
-    /// An empty batch, unless all are under way. It passes over a place that is locked.
-    pub(crate) fn take(&self) -> Option<Batch> {
-        self.0
-            .iter()
-            .find_map(|place| place.try_lock().ok()?.take())
-    }
-
-    /// There is an empty place for each batch that is out, but another thread may be looking at it.
-    pub(crate) fn put_back(&self, mut batch: Batch) {
-        batch.clear();
-        let places = || self.0.iter();
-        let free = places().filter_map(|place| place.try_lock().ok());
-        let waited_for = places().filter_map(|place| place.lock().ok());
-        if let Some(mut place) = free.chain(waited_for).find(|place| place.is_none()) {
-            *place = Some(batch);
-        }
-    }
-}
 
 /// Takes a result on the thread of the scale's owner.
 pub(crate) trait Listener: Send + Sync {

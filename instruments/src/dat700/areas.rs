@@ -14,8 +14,8 @@ use super::maps::{Cell, addressed};
 use super::port::{Port, join};
 use super::table::analog_source;
 use crate::layout::{AreaSize, AreaSizes};
-use crate::link::{Batch, BatchPool, Reply, post, release};
-use crate::status::StatusCode;
+use crate::link::{Batch, Reply, post, release};
+use crate::pool::BatchPool;
 use crate::writes::Writes;
 
 const WORD_BYTES: usize = size_of::<u16>();
@@ -29,8 +29,8 @@ pub(super) struct Areas {
     assemblies: [Assembly; 2],
     output: [AtomicU16; MOST_WORDS],
     command: AtomicU16,
-    /// Whether the PLC has started the analog test, which must not outlast it.
-    tests_analog: AtomicBool,
+    /// Whether the PLC has taken the analog output, which must not stay as it left it.
+    has_analog: AtomicBool,
     batches: Arc<BatchPool>,
 }
 
@@ -44,7 +44,7 @@ impl Areas {
             ],
             output: std::array::from_fn(|_| AtomicU16::default()),
             command: AtomicU16::default(),
-            tests_analog: AtomicBool::default(),
+            has_analog: AtomicBool::default(),
             batches: Arc::new(BatchPool::new(MOST_COMMANDS)),
         }
     }
@@ -57,37 +57,32 @@ impl Areas {
         })
     }
 
-    fn add_command(&self, area: &[u8], code: u16, data: i32, commands: Batch) -> Batch {
-        let view = self.port.view();
+    /// Returns whether there was room for it.
+    fn run(&self, action: Action, data: i32, area: &[u8], peer: Ipv4Addr) -> bool {
+        let Some(commands) = self.batches.take() else {
+            return false;
+        };
+        let (is_calibrating, view) = (self.batches.is_calibrating(), self.port.view());
         let settings = view.scale.settings;
         let mut writes = Writes { settings, commands };
-        let added: Result<(), StatusCode> = match commands::find(self.port.map, code.into()) {
-            Ok(Some(Action::Apply)) => self
-                .values(area)
+        let added = if action == Action::Apply {
+            self.values(area)
                 .filter(|(cell, _)| {
                     !matches!(cell.item, Item::Command | Item::Data | Item::Monitor)
                 })
-                .try_for_each(|(cell, value)| cell.item.write(value, &view, &mut writes)),
-            Ok(Some(action)) => {
-                let tests = action == Action::TestAnalog;
-                self.tests_analog.fetch_or(tests, Ordering::Relaxed);
-                action.add(data, &view.scale, &mut writes)
-            }
-            none => none.map(drop),
+                .try_for_each(|(cell, value)| cell.item.write(value, &view, &mut writes))
+        } else {
+            action.add(data, &view.scale, is_calibrating, &mut writes)
         };
         if added.is_err() {
             writes.commands.clear();
         }
-        writes.authorised()
-    }
-
-    fn submit(&self, peer: Ipv4Addr, commands: Batch, reply: Reply) {
-        post(
-            &*self.port.scale,
-            Origin::Network(peer.into()),
-            commands,
-            reply,
-        );
+        self.has_analog
+            .fetch_or(action.takes_analog(), Ordering::Relaxed);
+        let origin = Origin::Network(peer.into());
+        self.batches
+            .post(&*self.port.scale, origin, writes.authorised());
+        true
     }
 }
 
@@ -134,29 +129,25 @@ impl ProcessImage for Areas {
                 _ => {}
             }
         }
-        let is_new = self.command.swap(code, Ordering::AcqRel) != code;
+        let is_new =
+            source.kind != WriteKind::Baseline && self.command.load(Ordering::Acquire) != code;
+        // A command that finds no room is still new in the next packet.
         if is_new
-            && source.kind != WriteKind::Baseline
-            && let Some(batch) = self.batches.take()
+            && let Ok(Some(action)) = commands::find(self.port.map, code.into())
+            && !self.run(action, data, area, source.peer)
         {
-            let commands = self.add_command(area, code, data, batch);
-            if commands.is_empty() {
-                self.batches.put_back(commands);
-            } else {
-                self.submit(source.peer, commands, Reply::Pool(self.batches.clone()));
-            }
+            return;
         }
+        self.command.store(code, Ordering::Release);
     }
 
     fn release(&self, _instance: u32, peer: Ipv4Addr, _reason: ReleaseReason) {
-        release(&*self.port.scale, peer);
-        if self.tests_analog.swap(false, Ordering::Relaxed) {
-            let source = analog_source(&self.port.scale.snapshot().settings);
-            self.submit(
-                peer,
-                Batch::from_iter([Command::Set(source)]),
-                Reply::Nobody,
-            );
+        let scale = &*self.port.scale;
+        release(scale, peer);
+        if self.has_analog.swap(false, Ordering::Relaxed) {
+            let source = analog_source(&scale.snapshot().settings);
+            let commands = Batch::from_iter([Command::Set(source)]);
+            post(scale, Origin::Network(peer.into()), commands, Reply::Nobody);
         }
     }
 }

@@ -90,15 +90,26 @@ impl Action {
         matches!(self, Self::Zero | Self::Tare | Self::Weigh)
     }
 
-    /// Adds its commands. `data` is the data register.
+    /// Whether it takes the analog output away from the weight.
+    pub(super) fn takes_analog(self) -> bool {
+        matches!(self, Self::TestAnalog | Self::AnalogToHost)
+    }
+
+    /// Adds its commands. `data` is the data register. Earlier commands may not show in `scale`
+    /// yet, so a change is made even if it seems to be there; `is_calibrating` says that one of
+    /// them concerns the calibration.
     pub(super) fn add(
         self,
         data: i32,
         scale: &Snapshot,
+        is_calibrating: bool,
         writes: &mut Writes,
     ) -> Result<(), StatusCode> {
-        const FROM_HOST: Change = Change::Analog(AnalogChange::Source(AnalogSource::Reference));
-        let show = |weight| Change::InstrumentSetup(slots::DISPLAY, weight);
+        const FROM_HOST: Command = Command::Set(Change::Analog(AnalogChange::Source(
+            AnalogSource::Reference,
+        )));
+        let from_scale = Command::Set(analog_source(&writes.settings));
+        let show = |weight| Command::Set(Change::InstrumentSetup(slots::DISPLAY, weight));
         if self.waits() {
             writes.run(Command::AwaitStable {
                 ms: STABILITY_WAIT_MS,
@@ -115,20 +126,20 @@ impl Action {
             Self::EndLinearisation => writes.add(const { named("CX") }, 0),
             Self::TestAnalog if data % ANALOG_TEST_STEP == 0 => {
                 set_analog_share(data, PERCENT, writes)?;
-                writes.set(FROM_HOST)
+                writes.run(FROM_HOST)
             }
             Self::EndTestAndSave => {
-                writes.set(analog_source(&writes.settings))?;
-                save(scale, writes)
+                writes.run(from_scale)?;
+                save(scale, is_calibrating, writes)
             }
-            Self::Save => save(scale, writes),
-            Self::ShowNet => writes.set(show(0)),
-            Self::ShowGross => writes.set(show(1)),
-            Self::ShowPeak => writes.set(show(2)),
+            Self::Save => save(scale, is_calibrating, writes),
+            Self::ShowNet => writes.run(show(0)),
+            Self::ShowGross => writes.run(show(1)),
+            Self::ShowPeak => writes.run(show(2)),
             Self::OutputsToHost => hand_over(LINES, writes),
             Self::OutputsToScale => hand_over(Lines::NONE, writes),
-            Self::AnalogToHost => writes.set(FROM_HOST),
-            Self::AnalogToScale => writes.set(analog_source(&writes.settings)),
+            Self::AnalogToHost => writes.run(FROM_HOST),
+            Self::AnalogToScale => writes.run(from_scale),
             Self::TestAnalog | Self::Apply => Err(StatusCode::OutOfRange),
         }
     }
@@ -162,9 +173,10 @@ impl Action {
 
 /// Leaves an unchanged calibration alone, so that neither the seal nor the access code is in the
 /// way of a PLC that saves its setpoints.
-fn save(scale: &Snapshot, writes: &mut Writes) -> Result<(), StatusCode> {
+fn save(scale: &Snapshot, is_calibrating: bool, writes: &mut Writes) -> Result<(), StatusCode> {
     writes.set(Change::InstrumentCalibration(slots::NEXT_POINT, 0))?;
-    if writes.settings.differs_in(Group::Calibration, &scale.saved) {
+    let may_differ = is_calibrating && !scale.sealed;
+    if may_differ || writes.settings.differs_in(Group::Calibration, &scale.saved) {
         writes.run(Command::Save(Group::Calibration))?;
     }
     [Group::Setup, Group::Setpoints, Group::Analog]

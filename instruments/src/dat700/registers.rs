@@ -92,8 +92,14 @@ impl Registers {
         }
         if let Some(action) = order.action {
             let stored = self.data.load(Ordering::Relaxed).cast_signed();
+            // A master has the result of its calibration before it can ask to save that.
             action
-                .add(order.data.unwrap_or(stored), &view.scale, &mut order.writes)
+                .add(
+                    order.data.unwrap_or(stored),
+                    &view.scale,
+                    false,
+                    &mut order.writes,
+                )
                 .map_err(exception)?;
         }
         Ok(order)

@@ -35,8 +35,7 @@ pub(super) const STAND_BY: usize = 13;
 pub(super) const KEY_LOCK: usize = 14;
 /// The password of the front panel's menu.
 pub(super) const PASSWORD: usize = 15;
-/// Whether holding the zero key calibrates the zero.
-pub(super) const ZERO_KEY_CALIBRATES: usize = 16;
+// Slot 16 is unused, but a stored file may hold it.
 /// The filter factor, and the five settings that it chooses, in the order of their registers.
 pub(super) const FILTER_FACTOR: usize = 17;
 pub(super) const CONVERSION_RATE: usize = 18;

@@ -22,7 +22,7 @@ const UNCALIBRATED: Flag = Flag("NotCalibrated", |scale| !is_calibrated(&scale.s
 const DELTA: Flag = Flag("DeltaWeight", |scale| {
     scale.has_changed_by(terms(scale).delta_steps)
 });
-const UNSAVED: Flag = Flag("Unsaved", |scale| scale.settings != scale.saved);
+const UNSAVED: Flag = Flag("Unsaved", has_unsaved_settings);
 
 pub(super) const DAT1400: &[(u8, Flag)] = &[
     (0, CENTRE),
@@ -69,6 +69,14 @@ pub(super) const DAT11_AREA: &[(u8, Flag)] = &[
     (7, UNCALIBRATED),
     (9, UNSAVED),
 ];
+
+/// A host's hold on the analog output is never saved, so it does not count.
+fn has_unsaved_settings(scale: &Snapshot) -> bool {
+    let (mut working, saved) = (scale.settings, &scale.saved);
+    working.analog.source = saved.analog.source;
+    working.analog.reference = saved.analog.reference;
+    working != *saved
+}
 
 pub(super) fn word(flags: &[(u8, Flag)], scale: &Snapshot) -> u16 {
     let bits = flags.iter();

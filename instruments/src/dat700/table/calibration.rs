@@ -95,7 +95,8 @@ fn apply_capacity(writes: &mut Writes) -> Outcome {
     let capacity = match (protected(settings, FULL_SCALE), cell_capacity(settings)?) {
         (0, 0) => FACTORY_CAPACITY,
         (0, cells) => cells.min(SIX_DIGITS),
-        (full_scale, _) => full_scale,
+        (full_scale, 0) => full_scale,
+        (full_scale, cells) => full_scale.min(cells),
     };
     writes.set(Change::Calibration(CalibrationChange::Max1(Counts(
         capacity,

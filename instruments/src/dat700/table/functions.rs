@@ -69,6 +69,4 @@ pub(super) const PANEL: &[Parameter] = &[
         .means("Only kept: one bit for each key."),
     in_setup::<{ slots::PASSWORD }>(setting(4, "PIN", "Password of the menu", 9999))
         .means("Only kept. It protects nothing."),
-    in_setup::<{ slots::ZERO_KEY_CALIBRATES }>(setting(5, "ZA", "Zero key calibrates", 1))
-        .means("Only kept."),
 ];

@@ -102,6 +102,54 @@ fn loss_of_the_plc_ends_its_analog_test() {
 }
 
 #[test]
+fn loss_of_the_plc_takes_the_analog_output_back_from_it() {
+    let plc = Plc::dat11();
+    send(&plc, &[0, 0, 0x40]);
+    assert_eq!(plc.snapshot().reading.analog, Volts(0.0));
+    plc.images.release(100, PLC, ReleaseReason::TimedOut);
+    assert_eq!(plc.snapshot().reading.analog, Volts(2.5));
+}
+
+#[test]
+fn a_save_includes_a_calibration_that_still_waits_for_the_scale() {
+    let plc = Plc::new();
+    plc.bench().backlog = Some(Vec::new());
+    send(&plc, &[0x04]);
+    send(&plc, &[0x07]);
+    plc.bench().catch_up();
+    plc.power_cycle();
+    assert_eq!(plc.weigh(0.5), 0);
+    // With nothing new to save, the access code stays.
+    send(&plc, &[0]);
+    send(&plc, &[0x07]);
+    assert_eq!(plc.snapshot().access_code, 1);
+}
+
+#[test]
+fn a_command_that_still_waits_for_the_scale_is_undone_by_the_next() {
+    let plc = Plc::new();
+    plc.bench().backlog = Some(Vec::new());
+    send(&plc, &[0x06, 0, 100]);
+    send(&plc, &[0x07]);
+    plc.bench().catch_up();
+    assert_eq!(plc.snapshot().reading.analog, Volts(2.5));
+}
+
+#[test]
+fn a_command_that_finds_no_room_runs_with_a_later_packet() {
+    let plc = Plc::new();
+    plc.bench().backlog = Some(Vec::new());
+    for code in [0x03, 0].into_iter().cycle().take(100) {
+        send(&plc, &[code]);
+    }
+    send(&plc, &[0x02]);
+    plc.bench().catch_up();
+    assert!(!plc.status_bit(3));
+    send(&plc, &[0x02]);
+    assert!(plc.status_bit(3));
+}
+
+#[test]
 fn a_short_area_leaves_the_parameters_beyond_it_alone() {
     let plc = Plc::of(Profile::Dat700, sizes(32, 64));
     plc.write(1304, &[1, 9]);

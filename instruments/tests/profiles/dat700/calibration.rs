@@ -20,6 +20,19 @@ fn cell_data_and_the_fixed_tare_give_a_calibration() {
 }
 
 #[test]
+fn the_capacity_is_never_more_than_that_of_the_cells() {
+    let plc = Plc::new();
+    plc.write(1103, &[0, 3000]);
+    plc.write(1301, &[0, 3000]);
+    plc.write(1103, &[0, 1000]);
+    let is_overloaded = |mv_per_v| (plc.weigh(mv_per_v), plc.status_bit(5));
+    assert_eq!(
+        [2.018, 2.02].map(is_overloaded),
+        [(1009, false), (1010, true)]
+    );
+}
+
+#[test]
 fn a_new_division_keeps_the_weight() {
     let plc = Plc::new();
     plc.command(0x05, 1249).unwrap();

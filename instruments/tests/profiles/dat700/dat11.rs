@@ -74,3 +74,18 @@ fn the_analog_output_has_other_codes_and_a_host_value() {
     plc.write(53, &[0x41]);
     assert_eq!(plc.snapshot().reading.analog, Milliamps(4.0));
 }
+
+#[test]
+fn the_analog_output_follows_the_weight_again_after_a_power_cut() {
+    let plc = Plc::dat11();
+    plc.write(404, &[1, 65_535]);
+    plc.write(53, &[0x40]);
+    plc.write(53, &[0x20]);
+    assert_eq!(plc.snapshot().reading.analog, Milliamps(20.0));
+    let mut status = [0; 2];
+    plc.images.read(101, &mut status);
+    assert_eq!(u16::from_le_bytes(status) >> 9, 0, "the memory flag");
+    plc.power_cycle();
+    plc.settle(0.5);
+    assert_eq!(plc.snapshot().reading.analog, Milliamps(8.0));
+}

@@ -1,6 +1,8 @@
 //! Inputs, outputs and the analog output.
 
 use weigh_engine::AnalogOutput::{Milliamps, Volts};
+use weigh_engine::Command::Save;
+use weigh_engine::settings::Group;
 
 use super::plc::Plc;
 
@@ -68,4 +70,13 @@ fn the_analog_test_lasts_until_a_save() {
     assert_eq!(plc.snapshot().reading.analog, Milliamps(12.0));
     plc.command(0x07, 0).unwrap();
     assert_eq!(plc.snapshot().reading.analog, Milliamps(8.0));
+}
+
+#[test]
+fn a_save_of_the_setup_alone_leaves_no_output_on_without_a_threshold() {
+    let plc = with_output(&[0]);
+    plc.run(&[Save(Group::Setup)]).unwrap();
+    plc.restart();
+    plc.settle(0.5);
+    assert_eq!((plc.long(201), plc.word(9)), (0, 0));
 }

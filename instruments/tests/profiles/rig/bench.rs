@@ -23,6 +23,8 @@ pub(crate) struct Bench {
     pub(crate) is_patient: bool,
     /// The id that the alibi memory gives out next.
     pub(crate) next_id: u32,
+    /// While this is `Some`, requests to the alibi memory wait in it.
+    pub(crate) alibi_backlog: Option<Vec<AlibiRequest>>,
     pub(super) rate: SampleRate,
     disks: Vec<(ScaleConfig, Memory)>,
     /// Requests that wait for stability, with their scales and deadlines.
@@ -46,6 +48,7 @@ impl Bench {
             backlog: None,
             is_patient: false,
             next_id: 0,
+            alibi_backlog: None,
             rate,
             disks: (0..profile.scales()).map(disk).collect(),
             waits: Vec::new(),
@@ -165,6 +168,9 @@ impl ScaleLink for Link {
 impl AlibiLink for Link {
     fn submit(&self, request: AlibiRequest) {
         let mut bench = self.bench();
+        if let Some(backlog) = &mut bench.alibi_backlog {
+            return backlog.push(request);
+        }
         let id = match request.task() {
             AlibiTask::Store { scale, weighing } => {
                 let id = bench.take_id();

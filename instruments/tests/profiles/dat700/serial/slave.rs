@@ -91,6 +91,18 @@ fn thresholds_inputs_and_outputs() {
 }
 
 #[test]
+fn thresholds_that_e_stored_switch_their_outputs_after_a_power_cut() {
+    let mut line = slave(&[("DP", 1)]);
+    line.expect(b"\x83S   150.0    2505\x03D8\x04", b"\x83S\x06\x04");
+    line.expect(b"\x83E\x04", b"\x83E\x06\x04");
+    line.power_cycle();
+    for (load, outputs) in [(1499, 0b00), (1500, 0b01), (2505, 0b11)] {
+        line.settle(load);
+        assert_eq!(line.snapshot().reading.outputs, Lines(outputs), "{load}");
+    }
+}
+
+#[test]
 fn only_its_address_is_answered() {
     let mut line = slave(&[]);
     line.expect(b"\x81N\x04\xffN\x04N\x04\x83A\x84N\x04", b"");
