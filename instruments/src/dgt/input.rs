@@ -20,6 +20,8 @@ pub(super) struct Shown {
     pub(super) progress: u8,
     /// Of the pages that show no live values.
     pub(super) data: Data,
+    /// That of `data`.
+    pub(super) order: Order,
 }
 
 impl Shown {
@@ -28,7 +30,7 @@ impl Shown {
         let mut writer = Writer::new(&mut packed, Order::Big);
         writer.word(self.command_status);
         writer.word(self.page);
-        writer.bytes(&[self.scale, self.progress]);
+        writer.bytes(&[self.scale, self.progress, (self.order == Order::Big).into()]);
         writer.bytes(&self.data);
         packed
     }
@@ -36,13 +38,18 @@ impl Shown {
     pub(super) fn unpack(packed: &Area) -> Self {
         let mut reader = Reader::new(packed, Order::Big);
         let (command_status, page) = (reader.word(), reader.word());
-        let [scale, progress] = reader.bytes();
+        let [scale, progress, is_big] = reader.bytes();
         Self {
             command_status,
             page,
             scale,
             progress,
             data: reader.bytes(),
+            order: if is_big == 1 {
+                Order::Big
+            } else {
+                Order::Little
+            },
         }
     }
 }
@@ -78,7 +85,12 @@ pub(super) fn area(shown: &Shown, scales: &Scales) -> Area {
     writer.word(shown.command_status);
     writer.word(status_of_outputs(&first, &readings));
     writer.word(shown.page);
-    write_data(&mut writer, shown, &first, &readings);
+    let mut shown = *shown;
+    if shown.order != order {
+        // Until the machine has caught up, its numbers would read as others.
+        shown.data = Data::default();
+    }
+    write_data(&mut writer, &shown, &first, &readings);
     area
 }
 
@@ -167,11 +179,19 @@ fn status_of_scale(reading: &Reading, page: u16) -> u16 {
     } else {
         reading.net
     };
+    // Page 2003 has 16 bits for a weight, and one that is cut short must not pass as good.
+    let is_cut =
+        |weight: Counts| page == pages::NETS_AND_TARES && weight.0.unsigned_abs() > u16::MAX.into();
+    let limit = match reading.limit {
+        Limit::Within if is_cut(reading.net) && reading.net.0 < 0 => Limit::Under,
+        Limit::Within if is_cut(reading.net) || is_cut(reading.tare) => Limit::Over,
+        limit => limit,
+    };
     let of_weight = [
         (scale_status::NEGATIVE, weight.0 < 0),
         (scale_status::STABLE, reading.stable),
-        (scale_status::UNDERLOAD, reading.limit == Limit::Under),
-        (scale_status::OVERLOAD, reading.limit == Limit::Over),
+        (scale_status::UNDERLOAD, limit == Limit::Under),
+        (scale_status::OVERLOAD, limit == Limit::Over),
         (scale_status::GROSS_ZERO, reading.gross.0 == 0),
     ];
     marks(reading, &of_weight)

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
+use std::time::Duration;
 
 use tokio::sync::oneshot;
 use weigh_engine::Origin;
@@ -15,10 +16,13 @@ use super::Scales;
 use super::input::Shown;
 use super::machine::Machine;
 use super::wire::Area;
+use crate::link::release;
 use crate::queue::Queue;
 
 /// Commands that may wait. Each client has one at a time, unless it ignores the counter.
 const MAX_JOBS: usize = 64;
+/// How soon a page follows a change or a restart that came another way.
+const REFRESH_PERIOD: Duration = Duration::from_millis(100);
 const NO_PEER: u32 = Ipv4Addr::UNSPECIFIED.to_bits();
 
 enum Job {
@@ -131,8 +135,10 @@ impl Mailbox {
         self.post(Job::Command { origin, area, done })
     }
 
-    /// It queues behind the PLC's last commands, which would otherwise switch a relay on again.
+    /// It acts at once, because the machine may be waiting for the disk; and again after the PLC's
+    /// last commands, which would otherwise leave a relay on.
     pub(super) fn release(&self, peer: Ipv4Addr) {
+        release(&*self.scales.first, peer);
         if !self.post(Job::Release(peer)) {
             self.shared.lost_peer.store(peer.to_bits(), SeqCst);
             self.wake();
@@ -169,9 +175,9 @@ fn work(mut machine: Machine, shared: &Shared) {
     let waker = Waker::from(Arc::new(Unpark(thread::current())));
     let context = &mut Context::from_waker(&waker);
     while !shared.stopping.load(SeqCst) {
-        if machine.poll_acquisition(context) {
-            shared.shown.store(&machine.shown());
-        }
+        machine.follow_scales();
+        machine.poll_acquisition(context);
+        shared.shown.store(&machine.shown());
         match shared.jobs.pop() {
             Some(Job::Command { origin, area, done }) => {
                 block_on(machine.obey(origin, &area), context);
@@ -181,7 +187,7 @@ fn work(mut machine: Machine, shared: &Shared) {
             }
             Some(Job::Release(peer)) => block_on(machine.release(peer), context),
             None => match shared.lost_peer.swap(NO_PEER, SeqCst) {
-                NO_PEER => thread::park(),
+                NO_PEER => thread::park_timeout(REFRESH_PERIOD),
                 peer => block_on(machine.release(peer.into()), context),
             },
         }

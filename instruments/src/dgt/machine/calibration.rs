@@ -89,15 +89,15 @@ impl Machine {
         Ok(())
     }
 
-    /// Lets an acquisition go on. Returns whether it has ended.
-    pub(in crate::dgt) fn poll_acquisition(&mut self, context: &mut Context<'_>) -> bool {
+    /// Lets an acquisition go on.
+    pub(in crate::dgt) fn poll_acquisition(&mut self, context: &mut Context<'_>) {
         let calibration = &mut self.state.calibration;
         let polled = calibration
             .acquisition
             .as_mut()
             .map(|it| it.as_mut().poll(context));
         let Some(Poll::Ready(signal)) = polled else {
-            return false;
+            return;
         };
         calibration.acquisition = None;
         calibration.signals.extend(signal);
@@ -107,7 +107,6 @@ impl Machine {
             (Err(_), false) => Progress::AcquisitionFailed,
             (Err(_), true) => Progress::CalibrationFailed,
         };
-        true
     }
 
     pub(super) async fn cancel_calibration(&mut self) -> Outcome {

@@ -31,6 +31,8 @@ pub(super) struct Machine {
     origin: Origin,
     counter: u8,
     command_status: u16,
+    /// The count of the first scale's restarts that `state` belongs to.
+    start: u32,
     state: State,
 }
 
@@ -66,6 +68,7 @@ impl Default for State {
 impl Machine {
     pub(super) fn new(scales: Scales) -> Self {
         Self {
+            start: scales.first.snapshot().start.count,
             scales,
             origin: Origin::Local,
             counter: 0,
@@ -85,19 +88,26 @@ impl Machine {
             page: self.state.page,
             scale: self.state.scale,
             progress: self.state.calibration.progress as u8,
+            order,
             data,
+        }
+    }
+
+    /// The web page and the Identity object can restart the instrument, or change its mode.
+    pub(super) fn follow_scales(&mut self) {
+        let first = self.first();
+        if std::mem::replace(&mut self.start, first.start.count) != self.start {
+            self.state = State::default();
+        } else if usize::from(self.state.scale) >= self.scales.in_use(&first).len() {
+            self.select(0);
         }
     }
 
     /// Runs the command in an output area, and counts it whatever its result.
     pub(super) async fn obey(&mut self, origin: Origin, area: &Area) {
-        let first = self.first();
-        let output = Output::parse(area, table::order(&first.settings));
+        self.follow_scales();
+        let output = Output::parse(area, table::order(&self.first().settings));
         self.origin = origin;
-        if usize::from(self.state.scale) >= self.scales.in_use(&first).len() {
-            // The operating mode was changed from elsewhere, and the draft's scale is gone.
-            self.select(0);
-        }
         let result = self
             .dispatch(&output)
             .await

@@ -1,12 +1,13 @@
 //! The input area, and how commands are counted and repeated.
 
+use enip::ReleaseReason;
 use enip::WriteKind::{Baseline, Cyclic};
 use instruments::Profile;
 use modbus_server::{Exception, RegisterMap, RegisterTable};
-use weigh_engine::{Fault, Sample, Signal};
+use weigh_engine::{Command, Fault, Sample, Signal};
 
 use super::plc::{BAD_DATA, DONE, NOT_ALLOWED, Plc};
-use crate::rig::until;
+use crate::rig::{PLC, until};
 
 #[test]
 fn power_up_shows_page_3001_in_big_endian() {
@@ -168,4 +169,52 @@ fn the_heartbeat_changes_every_second() {
         plc.input()[6] >> 15
     });
     assert_eq!(beats, [1, 0, 1, 0]);
+}
+
+#[test]
+fn a_page_of_stored_values_follows_the_web_page() {
+    let plc = Plc::new();
+    plc.ok(29, 5006);
+    plc.configure(&[("CP", 0x0102), ("EN", 1)]);
+    let capacity = || <[u8; 4]>::try_from(&plc.image()[22..26]).unwrap();
+    assert!(
+        [[0; 4], [2, 1, 0, 0]].contains(&capacity()),
+        "the old order"
+    );
+    until(|| capacity() == [2, 1, 0, 0]);
+}
+
+#[test]
+fn a_restart_from_elsewhere_drops_the_draft_and_shows_page_3001() {
+    let plc = Plc::new();
+    plc.ok(29, 5006);
+    assert_eq!(plc.write_page(36, 5006, &[0, 5, 0, 0, 4000, 0, 2000]), DONE);
+    plc.run(&[Command::Restart]).unwrap();
+    plc.ok(36, 0);
+    assert_eq!((plc.input()[7], plc.page(5006)[1]), (3001, 1));
+}
+
+#[test]
+fn the_command_counter_wraps_at_16_and_leaves_the_result_alone() {
+    let plc = Plc::new();
+    for count in 1..=33 {
+        plc.packet(Cyclic, &[0, 0]);
+        plc.packet(Cyclic, &[0, 99]);
+        until(|| plc.image()[10..12] == [99, 0x40 | (count % 16)]);
+    }
+}
+
+#[test]
+fn no_packet_allocates() {
+    let plc = Plc::with_scales([100, 200, 300, 400]);
+    let pages = [0, 1000, 2000, 2001, 2002, 2003, 3000, 3001, 5001, 5101_u16];
+    let allocations = allocation_counter::measure(|| {
+        for [high, low] in pages.map(u16::to_be_bytes) {
+            plc.packet(Cyclic, &[0, 29, 0, 0, high, low]);
+            until(|| plc.image()[14..16] == [high, low]);
+        }
+        plc.images.read(100, &mut [0; 32]);
+        plc.images.release(100, PLC, ReleaseReason::Closed);
+    });
+    assert_eq!(allocations.count_total, 0);
 }

@@ -111,3 +111,25 @@ fn a_plc_switches_idle_outputs_until_it_is_lost() {
     plc.images.release(100, PLC, ReleaseReason::TimedOut);
     until(|| plc.relays() == 0);
 }
+
+#[test]
+fn the_relays_of_a_lost_plc_go_off_while_a_command_waits_for_the_disk() {
+    let plc = Plc::new();
+    plc.packet(WriteKind::Cyclic, &[0, 25, 0, 0, 0, 3]);
+    until(|| plc.relays() == 0b11);
+    plc.bench().alibi_backlog = Some(Vec::new());
+    plc.packet(WriteKind::Cyclic, &[0, 31]);
+    until(|| plc.bench().alibi_backlog.as_ref().unwrap().len() == 1);
+    plc.images.release(100, PLC, ReleaseReason::TimedOut);
+    let relays = plc.relays();
+    plc.bench().alibi_backlog = None;
+    assert_eq!(relays, 0);
+}
+
+#[test]
+fn an_output_that_was_saved_by_itself_keeps_its_function() {
+    let plc = with_output(&[1]);
+    plc.configure(&[("SO", 0)]);
+    plc.ok(34, 0);
+    assert_eq!(relay_at(&plc, [49, 50]), [0, 1]);
+}
