@@ -1,4 +1,9 @@
-"""Steps of the wall clock, which libfaketime shows to the node alone."""
+"""Steps of the wall clock, which libfaketime shows to the node alone.
+
+libfaketime 0.9.10 also takes its offset off the deadline of a monotonic timerfd, which the kernel
+refuses once that is negative. So the node's clock is never ahead here, and while it is behind, the
+cyclic thread is woken by the PLC's packets and not by its timer.
+"""
 
 import re
 import time
@@ -43,7 +48,7 @@ def test_a_step_of_the_wall_clock_disturbs_nothing(new_node, new_scanner, watche
     plc = new_scanner()
     plc.open(rpi_ms=20)
     watchers.add(readers.on_every_listener(plc))
-    vitals, steps = Vitals(node), size(small=[5, -7], full=[5, -7, 24 * 400, -24 * 400, 0] * 10)
+    vitals, steps = Vitals(node), size(small=[-7, -2], full=[-7, -2, -24 * 400, -1, 0] * 10)
     for hours in steps:
         # The access code opens the lock for ten minutes, which no step may use up.
         assert plc.send_command(dad143.CALIBRATE_ENABLE, 0).status == Status.OK
