@@ -41,7 +41,7 @@ mod tests {
         }
         let child = Command::new(env::current_exe().unwrap())
             .args(["--exact", "--nocapture", thread::current().name().unwrap()])
-            .env(IN_CHILD, "yes")
+            .envs([(IN_CHILD, "yes"), ("RUST_BACKTRACE", "0")])
             .output()
             .unwrap();
         let signal = child.status.signal().map(|it| it.try_into().unwrap());

@@ -35,12 +35,12 @@ pub(crate) fn run(config: &Config) -> anyhow::Result<()> {
         .identity
         .apply(profile.identity(serial_number(&directory)?))?;
 
-    let (source, simulator) = source::open(config)?;
-    let scales = NodeScales::start(config, &directory, source)?;
-
+    // It may wait for the disk when it is dropped, so that comes after the outputs are safe.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
+    let (source, simulator) = source::open(config)?;
+    let scales = NodeScales::start(config, &directory, source)?;
     runtime.block_on(serve(config, &directory, identity, &scales, simulator))
 }
 
@@ -126,11 +126,12 @@ async fn serve(
     .print();
     supervisor::ready();
 
+    let modbus = modbus::serve(modbus_listener, config, &instrument, modbus_clients);
     let (scale_pulse, cyclic_pulse) = (|| scale_thread.pulse(), || adapter.cyclic_pulse());
     tokio::select! {
         () = supervisor::watch([("scale", &scale_pulse), ("cyclic I/O", &cyclic_pulse)]) => {}
         failure = adapter.failure() => return Err(failure.into()),
-        failure = modbus::serve(modbus_listener, config, &instrument, modbus_clients) => return Err(failure.into()),
+        failure = modbus => return Err(failure.into()),
         result = web::serve(http_listener, config, apis) => result?,
         _ = interrupt.recv() => info!("stopping on SIGINT"),
         _ = terminate.recv() => info!("stopping on SIGTERM"),

@@ -139,15 +139,29 @@ fn driving_a_dac(directory: &TempDir) -> (Node, impl Fn() -> String) {
     let mut command = command(&root.join("state"));
     // A core dump would land in the working directory.
     command.current_dir(root).args(["--config", "node.toml"]);
-    let node = Node::start(&mut command);
+    // On a busy machine a backtrace can outlast the node's time for its last words.
+    let node = Node::start(command.env("RUST_BACKTRACE", "0"));
     node.expect(&json!({ "stable": true }));
     let code = move || fs::read_to_string(&raw).unwrap().trim().to_owned();
+    wait_for(&code, "3000");
+    (node, code)
+}
+
+fn wait_for(code: impl Fn() -> String, expected: &str) {
     let start = Instant::now();
-    while code() != "3000" {
+    while code() != expected {
         assert!(start.elapsed() < WATCHDOG, "{}", code());
         sleep(POLL);
     }
-    (node, code)
+}
+
+#[test]
+fn an_exit_makes_the_outputs_safe_before_it_waits_for_the_disk() {
+    let directory = TempDir::new().unwrap();
+    let (node, code) = driving_a_dac(&directory);
+    let _disk = Frozen::new(&node, "store");
+    kill(node.pid(), Signal::SIGTERM).unwrap();
+    wait_for(code, "1000");
 }
 
 #[test]
