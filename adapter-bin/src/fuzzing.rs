@@ -11,6 +11,7 @@ use weigh_engine::settings::Settings;
 use crate::cli::NodeFlags;
 use crate::config::Config;
 pub use crate::network::fuzzing::{arp, network};
+use crate::replay::{settings, weigh};
 pub use crate::source::digitizer::fuzzing::Digitizer;
 pub use crate::source::iio::fuzzing::iio_code;
 use crate::store::{self, AlibiEntry, AlibiMemory, Backup, Directory, LogFile, ScaleStore};
@@ -34,9 +35,11 @@ pub fn configure(file: &Path) -> anyhow::Result<String> {
 /// What `scalenode replay` prints.
 pub fn replay(file: &Path) -> anyhow::Result<String> {
     let trace = Trace::read(file)?;
-    let scale = crate::replay::settings::scale_with(Profile::default(), trace.rate(), &[])?;
+    // Designing the filters for a faster trace would take most of the fuzzer's time.
+    let rate = Some(trace.rate()).filter(|rate| rate.hz() <= 1200.0);
+    let scale = settings::scale_with(Profile::default(), rate.unwrap_or_default(), &[])?;
     let mut rows = Vec::new();
-    crate::replay::weigh(&trace, scale, &mut rows)?;
+    weigh(&trace, scale, &mut rows)?;
     Ok(String::from_utf8(rows)?)
 }
 

@@ -52,7 +52,9 @@ impl<'a, const N: usize> Layout<'a, N> {
         for number in 1..=MAX_HEADER_LINE {
             let line;
             (line, body) = body.split_once('\n').unwrap_or((body, ""));
-            for delimiter in DELIMITERS {
+            // A reader is slow to build, and most lines have one kind of delimiter or none.
+            let present = |delimiter: &u8| line.as_bytes().contains(delimiter);
+            for delimiter in DELIMITERS.into_iter().filter(present) {
                 let layout = Self::of_header(line, delimiter, names);
                 if let Some(layout) = layout.with_context(|| format!("line {number}"))? {
                     return Ok((layout, body));
