@@ -80,9 +80,9 @@ class Vitals:
         """The data in the kernel's TCP buffers, which no limit on the process counts."""
         return sum(int(it, 16) for row in self._tcp_sockets() for it in row[4].split(":")) // 1024
 
-    def delivery_timeouts_s(self) -> dict[int, float]:
-        """TCP_USER_TIMEOUT by local port, read from copies of the node's connected sockets."""
-        timeouts = {}
+    def socket_option(self, level: int, option: int) -> dict[int, int]:
+        """Its value by local port, read from copies of the node's connected sockets."""
+        values = {}
         process = os.pidfd_open(self._node.pid)
         for entry in (self._proc / "fd").iterdir():
             if (copy := _libc.syscall(_PIDFD_GETFD, process, int(entry.name), 0)) < 0:
@@ -90,11 +90,11 @@ class Vitals:
             # Most descriptors are no connected TCP socket.
             with suppress(OSError), socket.fromfd(copy, socket.AF_INET, socket.SOCK_STREAM) as it:
                 it.getpeername()
-                milliseconds = it.getsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT)
-                timeouts[it.getsockname()[1]] = milliseconds / 1000
+                if it.getsockopt(socket.SOL_SOCKET, socket.SO_PROTOCOL) == socket.IPPROTO_TCP:
+                    values[it.getsockname()[1]] = it.getsockopt(level, option)
             os.close(copy)
         os.close(process)
-        return timeouts
+        return values
 
     def wait_for_release(self, patience_s: float = PATIENCE_S) -> None:
         wait_for(

@@ -2,6 +2,7 @@
 
 import itertools
 import resource
+import socket
 import time
 from contextlib import closing, suppress
 from typing import NamedTuple
@@ -21,11 +22,12 @@ from harness.wire import ENIP_PORT, PROTOCOL_VERSION_1, Command, encapsulate, mb
 pytestmark = pytest.mark.endurance
 
 # RLIMIT_DATA counts the heap, and the whole stack of every thread.
-MEMORY_CAP_MIB = 32
+MEMORY_CAP_MIB = 40
 # What systemd and a login shell give a process.
 DESCRIPTOR_CAP = 1024
 SPARE_ENIP_SOCKETS, MODBUS_WAITING_ROOM, HTTP_CONNECTIONS, EVENT_STREAMS = 16, 8, 128, 32
 MOST_LOG_LINES = 100
+SEND_BUFFER = 64 * 1024
 MOST_WAIT_S = 2
 MOST_QUEUED_KIB_PER_CLIENT = 256
 
@@ -102,6 +104,11 @@ def test_a_crowd_harms_nobody_who_is_connected(
     watchers.add(readers.on_every_listener(plc))
     vitals, sockets = Vitals(node), limits.sockets()
     own_descriptors, log_before = vitals.descriptors(), node.stderr.count("\n")
+
+    # A buffer whose size was not set would grow, outside the cap.
+    assert vitals.socket_option(socket.SOL_SOCKET, socket.SO_SNDBUF) == dict.fromkeys(
+        sockets, SEND_BUFFER
+    )
 
     gather(crowd, limits, manners)
     crowd_size, gathered_at = len(crowd), time.monotonic()

@@ -1,5 +1,6 @@
 """Clients that vanish without a FIN, a reset or a Forward_Close, as in a power cut."""
 
+import socket
 import time
 from contextlib import closing
 
@@ -26,7 +27,7 @@ READ_GROSS = mbap(bytes.fromhex("03 0006 0002"))
 FIRST_PORT = 10000
 WARM_UP = 100
 GONE_IP = "192.0.2.77"
-LONGEST_DELIVERY_S = 90
+LONGEST_DELIVERY_MS = 90_000
 
 
 @pytest.fixture
@@ -118,8 +119,8 @@ def test_a_client_that_vanishes_in_mid_answer_is_given_up(new_node, network, no_
         wire.send(requests[port])
     gone_at = time.monotonic()
     wait_for(
-        vitals.delivery_timeouts_s,
-        lambda now: all(0 < now.get(port, 0) <= LONGEST_DELIVERY_S for port in requests),
+        lambda: vitals.socket_option(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT),
+        lambda now: all(0 < now.get(port, 0) <= LONGEST_DELIVERY_MS for port in requests),
     )
     # They are fixed, and too long to wait for among the other tests.
     if FULL:
