@@ -81,7 +81,7 @@ export function showNode({ identity, listeners, plc, profile, source, version })
     ["Revision", identity.revision],
     ["Profile", profile],
     ["Source", source],
-    ["Service port", [everywhere(listeners.service), listeners.serial].filter(Boolean).join(", ")],
+    ["Service port", [listeners.service && everywhere(listeners.service), listeners.serial].filter(Boolean).join(", ") || "Off"],
     ["Version", version],
   ]);
 }

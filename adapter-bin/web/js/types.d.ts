@@ -29,7 +29,7 @@ export interface NodeInfo {
   version: string; profile: string; source: string; simulated: boolean;
   scales: number; alibi: boolean; inputs: number; outputs: number;
   identity: { name: string; vendor: number; device_type: number; product_code: number; revision: string; serial: number };
-  listeners: { enip: string; modbus: string; service: string; serial: string | null };
+  listeners: { enip: string; modbus: string; service: string | null; serial: string | null };
   plc: {
     input: Assembly; output: Assembly; configuration: Assembly;
     input_only: number; listen_only: number; min_rpi_ms: number; max_rpi_ms: number;

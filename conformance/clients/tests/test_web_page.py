@@ -215,3 +215,11 @@ def test_the_network_only_reads_until_it_signs_in(new_node, binary, browser):
     expect_weight(page, "0")
     press(page, "Sign out")
     expect(tare).to_be_disabled()
+
+
+def test_a_node_without_a_service_port_has_its_whole_page(new_node, browser):
+    new_node().start("--profile", "dgt")
+    page = browser.open("connections")
+    expect(page.locator("#about")).to_contain_text("Service portOff")
+    expect(page.locator("#images")).to_contain_text("To the PLC")
+    expect(page.locator("#scale-number option")).to_have_count(4)
