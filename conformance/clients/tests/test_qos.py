@@ -11,7 +11,7 @@ from pycomm3 import CIPDriver
 from harness.cyclic import Scanner
 from harness.explicit import CipClass
 from harness.network import NODE_IP
-from harness.waiting import PATIENCE_S
+from harness.waiting import PATIENCE_S, wait_for
 from harness.wire import ENIP_PORT, encapsulate
 
 LIST_IDENTITY = 0x63
@@ -66,4 +66,5 @@ def test_a_written_dscp_marks_packets_after_a_restart(node, cip, restart):
     else:
         node.kill()
         node.restart()
-    assert marks() == marked(explicit=10 << 2, cyclic=46 << 2)
+    # A reset takes effect a moment after its reply.
+    wait_for(marks, lambda now: now == marked(explicit=10 << 2, cyclic=46 << 2))

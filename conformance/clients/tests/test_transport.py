@@ -129,6 +129,13 @@ def test_a_written_dscp_marks_packets_only_after_a_reset(cip, connect, tap):
     assert cip.set(CipClass.QOS, 1, explicit, bytes([12])) == 0
     assert tos_of_io(tap, connect().forward_open(1)) == 0xBC
     assert cip.reset() == 0
+
+    def handshake():
+        with closing(Tap()) as fresh, closing(Wire(NODE_IP, ENIP_PORT)):
+            return tos_of_tcp(fresh, SYN_ACK)
+
+    # A reset takes effect a moment after its reply.
+    wait_for(handshake, lambda tos: tos == 12 << 2)
     with closing(Tap()) as later:
         opened = connect().forward_open(2)
         assert (tos_of_tcp(later, SYN_ACK), tos_of_io(later, opened)) == (12 << 2, 10 << 2)
