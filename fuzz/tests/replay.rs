@@ -3,36 +3,23 @@
 #![cfg(test)]
 
 use std::fs;
-use std::panic::catch_unwind;
 use std::path::Path;
 
 use scalenode_fuzz::TARGETS;
 
-fn files_in(folder: &str) -> impl Iterator<Item = std::path::PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
-    fs::read_dir(folder).unwrap().map(|it| it.unwrap().path())
-}
-
 #[test]
-fn every_seed_passes() {
-    let mut failures = Vec::new();
+fn every_seed_and_every_past_finding_passes() {
+    let findings = Path::new(env!("CARGO_MANIFEST_DIR")).join("findings");
     for target in TARGETS {
         for (number, seed) in (target.seeds)().iter().enumerate() {
-            if catch_unwind(|| (target.check)(seed)).is_err() {
-                failures.push((target.name, number));
-            }
+            println!("{}, seed {number}", target.name);
+            (target.check)(seed);
         }
-    }
-    assert_eq!(failures, []);
-}
-
-#[test]
-fn every_finding_stays_mended() {
-    for folder in files_in("findings").filter(|it| it.is_dir()) {
-        let target = TARGETS.iter().find(|it| folder.ends_with(it.name)).unwrap();
-        for finding in files_in(folder.to_str().unwrap()) {
-            println!("{}", finding.display());
-            (target.check)(&fs::read(finding).unwrap());
+        // A target that has found nothing has no folder.
+        let folder = fs::read_dir(findings.join(target.name));
+        for path in folder.into_iter().flatten().map(|it| it.unwrap().path()) {
+            println!("{}", path.display());
+            (target.check)(&fs::read(path).unwrap());
         }
     }
 }
