@@ -173,7 +173,9 @@ impl Station {
         };
         self.deferred.cancel_for(&request);
         // It has acted at once, and must act again after the order that would undo it.
-        if request.commands() == [Command::Release] && self.deferred.will_switch_outputs() {
+        let commands = request.commands();
+        let is_for_outputs = matches!(commands, [Command::Release | Command::SwitchOutputs { .. }]);
+        if is_for_outputs && self.deferred.will_switch_outputs() {
             return self.deferred.push(request, Awaits::Disk);
         }
         let accepted = Accepted {

@@ -94,7 +94,9 @@ impl Scale {
             // The memory on its way to the disk may hold another zero or tare than the old one.
             let mut next = write.memory;
             next.remember(draft.zero, draft.tare, &draft.settings);
-            let reconfigures = draft.settings != self.settings || draft.lock != self.lock;
+            // Also to the value that it has now: an earlier batch may be about to change that.
+            let sets = commands.iter().any(|command| command.group().is_some());
+            let reconfigures = sets || draft.settings != self.settings || draft.lock != self.lock;
             // The waiting batch would put the host's outputs back as it found them.
             let switches = |draft: &Draft| draft.forced.is_some();
             let collides = switches(&draft) && write.draft.as_ref().is_some_and(switches);

@@ -141,6 +141,37 @@ fn a_setting_waits_for_the_save_under_way() {
 }
 
 #[test]
+fn a_setting_that_is_put_back_during_a_save_stays_put_back() {
+    let mut bench = Bench::new();
+    let level = |bench: &Bench| bench.link.snapshot().settings.setup.filter_level;
+    let first = level(&bench);
+    bench.send(&[Command::Save(Group::Setup)]);
+    for level in [first + 1, first] {
+        bench.send(&[Command::Set(Change::Setup(SetupChange::FilterLevel(level)))]);
+    }
+    bench.let_the_disk_finish();
+    assert_eq!(level(&bench), first);
+}
+
+#[test]
+fn an_output_that_is_switched_off_stays_off_after_an_earlier_order_that_waited() {
+    let mut bench = Bench::new();
+    let mask = Lines(1);
+    let switch = |on| Command::SwitchOutputs { mask, on };
+    bench.send(&[
+        Command::Set(Change::Setup(SetupChange::HostOutputs(mask))),
+        switch(mask),
+    ]);
+    bench.send(&[Command::Save(Group::Setup)]);
+    bench.send(&[Command::Save(Group::Setup), switch(mask)]);
+    let mut off = bench.send(&[switch(Lines::NONE)]);
+    assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
+    bench.let_the_disk_finish();
+    assert_eq!(off.poll(), Poll::Ready(Ok(())));
+    assert_eq!(bench.link.snapshot().reading.outputs, Lines::NONE);
+}
+
+#[test]
 fn a_failed_save_leaves_the_access_code() {
     let mut bench = Bench::new();
     fs::create_dir(bench.folder.path().join("scale.new")).unwrap();
