@@ -5,10 +5,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread::Thread;
 
 use arc_swap::ArcSwap;
-use instruments::{Alibi, Request, ScaleLink};
+use instruments::{Alibi, Queue, Request, ScaleLink};
 use weigh_engine::{Command, Refusal, SampleRate, SaveFailed, Snapshot, Time};
 
-use super::Queue;
 use super::clock::Clock;
 use super::history::History;
 use super::tap::Tap;

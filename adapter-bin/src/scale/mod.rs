@@ -26,7 +26,6 @@ use crate::store::ScaleStore;
 use crate::threads::spawn;
 use clock::Clock;
 pub(crate) use history::{History, Recorded};
-pub(crate) use instruments::Queue;
 use link::Link;
 use runner::Runner;
 use station::Station;

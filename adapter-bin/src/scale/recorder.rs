@@ -3,10 +3,8 @@
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, Thread};
 
-use instruments::{Alibi, AlibiListener, AlibiResult, Request};
+use instruments::{Alibi, AlibiListener, AlibiResult, Queue, Request};
 use weigh_engine::{Refusal, Scale};
-
-use super::Queue;
 
 /// Only the first scale of a node has a recorder with a memory.
 const FIRST_SCALE: u8 = 0;

@@ -8,11 +8,11 @@ use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use anyhow::ensure;
+use instruments::Queue;
 use tracing::{info, warn};
 use weigh_engine::{Sample, SampleRate};
 
 use super::timing::{RateMeter, spread};
-use crate::scale::Queue;
 use crate::threads::spawn;
 
 /// The longest that [`Converter::read`] should wait, so that the thread notices a stop.

@@ -5,11 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::SystemTime;
 
-use instruments::{Alibi, AlibiError, AlibiLink, AlibiRequest, AlibiResult, AlibiTask};
+use instruments::{Alibi, AlibiError, AlibiLink, AlibiRequest, AlibiResult, AlibiTask, Queue};
 
 use super::writer::Writer;
 use super::{AlibiMemory, Entry};
-use crate::scale::Queue;
 use crate::store::Trouble;
 use crate::threads::spawn;
 
