@@ -10,6 +10,7 @@ use tracing::{error, info, warn};
 use super::arp::Mac;
 use super::detector::{Detector, Event};
 use super::stored::{Assignment, Stored, StoredConflict};
+use crate::store::Trouble;
 
 /// Lets the reply to a change leave from the old address, with time for a retransmission.
 const REPLY_GRACE: Duration = Duration::from_millis(500);
@@ -53,6 +54,7 @@ pub(super) struct Keeper<H> {
     conflict_seen: bool,
     conflict_fault: bool,
     rng: Rng,
+    trouble: Trouble,
 }
 
 impl<H: Host> Keeper<H> {
@@ -68,6 +70,7 @@ impl<H: Host> Keeper<H> {
             conflict_seen: false,
             conflict_fault: false,
             rng,
+            trouble: Trouble::default(),
         };
         keeper.pursue(keeper.stored.wanted, now);
         keeper.look(now);
@@ -177,7 +180,8 @@ impl<H: Host> Keeper<H> {
         if target.is_some()
             && let Err(cause) = self.host.switch_on()
         {
-            error!("cannot switch the network interface on: {cause}");
+            let message = format!("cannot switch the network interface on: {cause}");
+            self.trouble.report(message);
         }
     }
 

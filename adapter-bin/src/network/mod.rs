@@ -23,10 +23,9 @@ use cip_objects::network::{
 };
 use enip::cip::{GeneralStatus, Status};
 use tokio::sync::oneshot;
-use tracing::error;
 
 use crate::config::Config;
-use crate::store::{Directory, Loaded};
+use crate::store::{Directory, Loaded, Trouble};
 use crate::threads::spawn;
 use keeper::Keeper;
 use linux::LinuxHost;
@@ -132,6 +131,7 @@ impl View {
 
 fn run(mut keeper: Keeper<LinuxHost>, inbox: &Receiver<Request>, view: &ArcSwap<View>) {
     let mut buffer = [0; arp::FRAME_BYTES];
+    let mut trouble = Trouble::default();
     loop {
         let wait = keeper.deadline().saturating_duration_since(Instant::now());
         if let Some(frame) = keeper.host.receive(&mut buffer, wait.min(CHANGE_POLL)) {
@@ -147,7 +147,7 @@ fn run(mut keeper: Keeper<LinuxHost>, inbox: &Receiver<Request>, view: &ArcSwap<
         view.store(View::of(&keeper));
         if let Some((answer, outcome)) = answer {
             let _ = answer.send(outcome.map_err(|cause| {
-                error!("{cause:#}");
+                trouble.report(format!("{cause:#}"));
                 GeneralStatus::STORE_FAILURE.into()
             }));
         }

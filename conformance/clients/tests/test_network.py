@@ -24,6 +24,7 @@ STATUS, CAPABILITY, CONTROL, CONFIGURATION, HOST_NAME = 1, 2, 3, 5, 6
 TTL, GROUPS, DETECTION, LAST_CONFLICT = 8, 9, 10, 11
 CONFIGURED, MULTICAST_PENDING, CONFLICT_SEEN, CONFLICT_FAULT = 0x01, 0x10, 0x40, 0x80
 RESET, GET_AND_CLEAR = 0x05, 0x4C
+STORE_FAILURE = 0x19
 IPV4, ARP, VLAN = 0x0800, 0x0806, 0x8100
 
 
@@ -201,6 +202,15 @@ def test_refusals_change_nothing(managed, network, new_explicit):
     assert cip.request(Service.GET_ALL, CipClass.TCP_IP, 1).data == before
     assert addresses(network) == [f"{NODE_IP}/24"]
     assert not (managed.state_dir / "network.state").exists()
+
+
+def test_a_set_that_keeps_failing_is_logged_once(managed):
+    (managed.state_dir / "network.state").mkdir()
+    for _ in range(5):
+        assert put(Client(), HOST_NAME, string(b"silo")) == STORE_FAILURE
+    wait_for(lambda: "network.state" in managed.stderr)
+    managed.stop()
+    assert managed.stderr.count("network.state") == 1
 
 
 def test_an_address_that_another_host_has_is_not_taken(managed, network):
