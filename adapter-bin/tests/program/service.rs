@@ -161,6 +161,8 @@ fn a_byte_with_a_parity_or_framing_error_spoils_its_request() {
     let termios = tcgetattr(terminal.line.get_ref()).unwrap();
     let on_errors = InputFlags::INPCK | InputFlags::IGNPAR | InputFlags::PARMRK;
     assert_eq!(termios.input_flags & on_errors, InputFlags::INPCK);
+    let on_a_break = InputFlags::IGNBRK | InputFlags::BRKINT;
+    assert!(!termios.input_flags.intersects(on_a_break));
     assert!(termios.control_flags.contains(ControlFlags::CLOCAL));
     // With those flags, the kernel puts NUL in its place.
     let replies = ["S0 1\x0000", "S0 100\0", "S0 1000"].map(|request| terminal.ask(request));
