@@ -15,6 +15,7 @@ use enip::cip::Identity;
 use instruments::service::{Host, Session};
 use instruments::{Profile, Registers, ScaleLink};
 use nix::ifaddrs::getifaddrs;
+use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 
 use crate::config::Config;
@@ -26,6 +27,7 @@ pub(crate) struct ServicePort {
     pub(crate) address: Option<SocketAddr>,
     pub(crate) serial: Option<PathBuf>,
     _tasks: JoinSet<()>,
+    _serial_thread: Option<oneshot::Sender<()>>,
 }
 
 /// What all conversations share.
@@ -67,15 +69,15 @@ impl ServicePort {
             tasks.spawn(tcp::serve(listener, lists, limit.into(), Arc::clone(&node)));
         }
         let serial = config.service.serial.clone();
-        if let Some(path) = serial.clone() {
-            // Opened before the banner, so that nothing sent after that is lost.
-            let first = serial::open(&path, &node);
-            tasks.spawn(serial::serve(path, first, node));
-        }
+        let serial_thread = match serial.clone() {
+            Some(path) => Some(serial::start(path, node).await?),
+            None => None,
+        };
         Ok(Self {
             address,
             serial,
             _tasks: tasks,
+            _serial_thread: serial_thread,
         })
     }
 }
