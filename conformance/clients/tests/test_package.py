@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 import subprocess
 from contextlib import closing
@@ -16,6 +17,7 @@ from harness.node import Node
 from harness.waiting import wait_for
 
 REPOSITORY = Path(__file__).parents[3]
+PACKAGING = REPOSITORY / "packaging"
 CONFIGURATION = "etc/scalenode/scalenode.toml"
 UNITS = ["scalenode.service", "scalenode@silo.service"]
 
@@ -67,6 +69,7 @@ def test_it_brings_its_user_and_manual_and_a_purge_keeps_the_calibration(root):
     groups = (root / "etc/group").read_text().splitlines()
     joined = {line.split(":")[0] for line in groups if line.endswith(":scalenode")}
     assert joined == {"dialout", "gpio", "iio"}
+    assert "wmem_max" in (root / "usr/lib/sysctl.d/30-scalenode.conf").read_text()
     page = (root / "usr/share/man/man1/scalenode-check.1.gz").read_bytes()
     assert rb"\-\-state\-dir" in gzip.decompress(page)
     for completions in ("bash-completion/*/scalenode", "zsh/*/_scalenode", "fish/*/scalenode.fish"):
@@ -100,3 +103,43 @@ def test_systemd_accepts_the_units_and_rates_them_tight(root):
     for name in ("network-manage.conf", "realtime.conf"):
         shutil.copy(root / "usr/share/scalenode" / name, drop_ins)
     analyze(most_exposure=25)
+
+
+def system_calls(names):
+    """With the groups of systemd spelled out."""
+    for name in names:
+        if name.startswith("@"):
+            listing = run("systemd-analyze", "syscall-filter", name).stdout
+            yield from system_calls(re.findall(r"^ +([@\w-]+)$", listing, re.MULTILINE))
+        else:
+            yield name
+
+
+def test_the_filter_and_the_sysctl_allow_what_the_node_asks_for(binary, new_node, tmp_path):
+    unit = (PACKAGING / "scalenode.service").read_text()
+    allowed, denied = (
+        set(system_calls(names.split()))
+        for names in re.findall(r"^SystemCallFilter=~?(.*)", unit, re.MULTILINE)
+    )
+    output = tmp_path / "calls"
+    strace = ["strace", "--follow-forks", "--output-append-mode", f"--output={output}"]
+    node = new_node()
+    node.launcher = [*strace, "--daemonize"]
+    node.start()
+    for _ in range(2):
+        assert node.http("POST", "/api/v1/commands/save-setup", {})[0] == 200
+    assert node.stop() == 0
+    wait_for(lambda: re.search(rf"^{node.pid} +\+\+\+ exited", output.read_text(), re.MULTILINE))
+    files = ["--config", PACKAGING / "scalenode.toml", "--state-dir", node.state_dir]
+    run(*strace, binary, "safe-outputs", *files)
+
+    trace = output.read_text()
+    made = set(re.findall(r"^\d+ +(\w+)\(", trace, re.MULTILINE))
+    assert {"bind", "fsync", "linkat"} <= made
+    # An ARM processor has no alarm(2), and uses setitimer(2).
+    after_a_panic = {"alarm", "setitimer", "tgkill"}
+    assert (made | after_a_panic) - (allowed - denied) == set()
+
+    largest = max(map(int, re.findall(r"SO_SNDBUF, \[(\d+)\]", trace)))
+    sysctl = (PACKAGING / "30-scalenode.conf").read_text()
+    assert f"net.core.wmem_max = {largest}" in sysctl.splitlines()
