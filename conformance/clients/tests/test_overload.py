@@ -149,6 +149,18 @@ def test_a_crowd_harms_nobody_who_is_connected(
     assert new_explicit().read(dad143.FILTER) == 2
 
 
+def test_a_host_that_holds_every_session_keeps_no_plc_out(new_node, new_explicit, crowd):
+    node = new_node()
+    node.start(config=SMALL.config())
+    register = encapsulate(Command.REGISTER_SESSION, PROTOCOL_VERSION_1)
+    for _ in range(SMALL.sessions):
+        crowd.join(Manner.STAYS, ENIP_PORT, register, encapsulate(Command.LIST_IDENTITY))
+    wait_for(lambda: node.metrics()["enip_sessions",] == SMALL.sessions)
+    assert new_explicit().read(dad143.FILTER) == 3
+    wait_for(lambda: Vitals(node).clients(ENIP_PORT) == SMALL.sessions)
+    wait_for(lambda: f"loses one to {PLC_IP}" in node.stderr)
+
+
 def test_the_memory_cap_is_real(new_node, crowd):
     """The same kind of limit, set to what a quiet node uses, lets the same crowd end it."""
     node = new_node()

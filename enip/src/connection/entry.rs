@@ -1,6 +1,5 @@
-//! What the table keeps of each session and connection.
+//! What the table keeps of each connection.
 
-use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 use std::time::Instant;
 
@@ -9,28 +8,6 @@ use crate::Context;
 use crate::cyclic::{Role, StreamSpec};
 use crate::diagnostics::{Connection, Io, Kind};
 use crate::watchdog::Watchdog;
-
-#[derive(Debug, Default)]
-pub(super) struct Sessions {
-    /// By handle: whether a connection of the session timed out, and it has opened none since.
-    pub(super) lost: BTreeMap<u32, bool>,
-    pub(super) timeouts: u64,
-}
-
-impl Sessions {
-    pub(super) fn note_timeout(&mut self, origin: Origin) {
-        self.timeouts += 1;
-        self.lost
-            .entry(origin.session)
-            .and_modify(|lost| *lost = true);
-    }
-
-    pub(super) fn note_open(&mut self, origin: Origin) {
-        self.lost
-            .entry(origin.session)
-            .and_modify(|lost| *lost = false);
-    }
-}
 
 /// Who opened a connection, and when.
 #[derive(Debug, Clone, Copy)]

@@ -9,6 +9,7 @@ mod production;
 mod refusal;
 mod refusal_log;
 mod request;
+mod sessions;
 mod settings;
 mod table;
 
@@ -110,7 +111,14 @@ impl Connections {
 
     /// Returns a new session's handle. A refusal is logged.
     pub(crate) fn register(&self, peer: Ipv4Addr, now: Instant) -> Option<u32> {
-        let registered = self.table().register();
+        let (has_displaced, registered) = {
+            let mut table = self.table();
+            (table.make_room(peer, now), table.register(peer, now))
+        };
+        if has_displaced {
+            // Has every session reviewed, so that the displaced one frees its socket at once.
+            self.0.settings.send_modify(|_| {});
+        }
         registered
             .inspect_err(|&refusal| {
                 lock(&self.0.log).record("register a session", refusal, peer, now);

@@ -1,14 +1,16 @@
 //! Which sessions and connections exist.
 
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::Refusal;
 use super::admission::require;
-use super::entry::{ExplicitEntry, Origin, Sessions};
+use super::entry::{ExplicitEntry, Origin};
 use super::io_table::IoTable;
 use super::production::IoRequest;
 use super::request::{ForwardOpen, Triad};
+use super::sessions::{SessionEntry, Sessions};
 use crate::cyclic::{COUNT_SIZE, Link, StreamSpec};
 use crate::diagnostics::{Diagnostics, Kind, Refused};
 use crate::ration::Ration;
@@ -25,6 +27,7 @@ pub(crate) struct Table {
     pub(crate) last_id: u32,
     timeouts: Ration,
     takeovers: Ration,
+    displacements: Ration,
 }
 
 impl Table {
@@ -38,6 +41,7 @@ impl Table {
             last_id: fastrand::u32(..),
             timeouts: Ration::new("class 3 timeouts"),
             takeovers: Ration::new("replaced connections"),
+            displacements: Ration::new("displaced sessions"),
         }
     }
 
@@ -46,7 +50,7 @@ impl Table {
         loop {
             let id = self.last_id.wrapping_add(1);
             self.last_id = id;
-            let is_taken = self.sessions.lost.contains_key(&id)
+            let is_taken = self.sessions.by_handle.contains_key(&id)
                 || self.explicit.iter().any(|it| it.o_to_t_id == id)
                 || self.io.uses(id);
             if id != 0 && !is_taken {
@@ -55,28 +59,60 @@ impl Table {
         }
     }
 
+    /// Ends a session if all are taken and `newcomer` has a better claim. Says whether it did.
+    pub(super) fn make_room(&mut self, newcomer: Ipv4Addr, now: Instant) -> bool {
+        if self.sessions.by_handle.len() < self.limits.sessions {
+            return false;
+        }
+        self.reap(now);
+        let has_connection = |handle| self.has_connection(handle);
+        let Some((handle, peer)) = self.sessions.most_expendable(newcomer, has_connection) else {
+            return false;
+        };
+        if self.displacements.allows(now) {
+            tracing::warn!(%peer, "this host holds the most sessions, and loses one to {newcomer}");
+        }
+        self.unregister(handle);
+        true
+    }
+
     /// Returns the new session's handle.
-    pub(super) fn register(&mut self) -> Result<u32, Refusal> {
+    pub(super) fn register(&mut self, peer: Ipv4Addr, now: Instant) -> Result<u32, Refusal> {
         let limit = self.limits.sessions;
         require(
-            self.sessions.lost.len() < limit,
+            self.sessions.by_handle.len() < limit,
             Refusal::OutOfSessions(limit),
         )?;
         let handle = self.next_id();
-        self.sessions.lost.insert(handle, false);
+        let session = SessionEntry {
+            peer,
+            last_heard: now,
+            lost: false,
+        };
+        self.sessions.by_handle.insert(handle, session);
         Ok(handle)
+    }
+
+    /// Notes traffic on a session. Returns whether it still exists.
+    pub(crate) fn hear(&mut self, handle: u32, now: Instant) -> bool {
+        let session = self.sessions.by_handle.get_mut(&handle);
+        session.map(|it| it.last_heard = now).is_some()
     }
 
     /// Ends a session and its class 3 connections. Its class 1 connections outlive it.
     pub(crate) fn unregister(&mut self, handle: u32) {
-        self.sessions.lost.remove(&handle);
+        self.sessions.by_handle.remove(&handle);
         self.explicit.retain(|entry| entry.origin.session != handle);
     }
 
-    /// Whether a connection of this session timed out and left it with none.
-    pub(crate) fn is_abandoned(&self, handle: u32) -> bool {
-        self.sessions.lost.get(&handle) == Some(&true)
-            && self.origins().all(|origin| origin.session != handle)
+    /// Whether this session was displaced, or a connection of it timed out and left it with none.
+    pub(crate) fn is_over(&self, handle: u32) -> bool {
+        let session = self.sessions.by_handle.get(&handle);
+        session.is_none_or(|it| it.lost && !self.has_connection(handle))
+    }
+
+    fn has_connection(&self, handle: u32) -> bool {
+        self.origins().any(|origin| origin.session == handle)
     }
 
     /// Frees the connections that have ended.
@@ -172,7 +208,7 @@ impl Table {
 
     /// Ends every session and connection, and forgets faults.
     pub(super) fn clear(&mut self) {
-        self.sessions.lost.clear();
+        self.sessions.by_handle.clear();
         self.explicit.clear();
         self.io.close_where(|_| true);
         self.io.forget_faults();
@@ -211,7 +247,7 @@ impl Table {
             .map(|it| it.origin.describe(Kind::Explicit, None));
         Diagnostics {
             connections: self.io.describe().chain(explicit).collect(),
-            sessions: self.sessions.lost.len(),
+            sessions: self.sessions.by_handle.len(),
             timeouts: self.sessions.timeouts,
             refusals,
         }

@@ -101,7 +101,7 @@ impl<H: MessageHandler> Session<H> {
         let mut table = self.connections.table();
         table.reap(now);
         match self.handle {
-            Some(handle) if table.is_abandoned(handle) => Flow::Close,
+            Some(handle) if table.is_over(handle) => Flow::Close,
             _ => Flow::Continue,
         }
     }
@@ -114,6 +114,11 @@ impl<H: MessageHandler> Session<H> {
         out: &mut Vec<u8>,
     ) -> Flow {
         self.last_heard = now;
+        if let Some(handle) = self.handle
+            && !self.connections.table().hear(handle, now)
+        {
+            return Flow::Close;
+        }
         let header = frame.header;
         let served = match (header.command, frame.data) {
             (command::UNREGISTER_SESSION, _) => return Flow::Close,

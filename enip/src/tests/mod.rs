@@ -17,6 +17,7 @@ mod properties;
 mod recovery;
 mod refusals;
 mod requests;
+mod sharing;
 mod wraps;
 
 pub(crate) use device::Bench;

@@ -195,5 +195,5 @@ fn whole_conversations_on_a_bad_network_follow_the_model() {
         println!("seed {seed}");
         seen.extend(converse(seed));
     }
-    assert_eq!(seen.len(), 19, "only these situations came up: {seen:?}");
+    assert_eq!(seen.len(), 20, "only these situations came up: {seen:?}");
 }

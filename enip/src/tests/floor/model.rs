@@ -214,6 +214,26 @@ impl Model {
         is_silent || is_abandoned
     }
 
+    /// The session that gives way to `newcomer`. Each is when it was heard, its handle and its host.
+    pub(super) fn displaced(
+        &mut self,
+        mut all: Vec<(u64, u32, usize)>,
+        newcomer: usize,
+    ) -> Option<u32> {
+        all.sort_unstable();
+        let held = |host| all.iter().filter(|it| it.2 == host).count();
+        let most = all.iter().map(|it| held(it.2)).max()?;
+        if all.len() < SESSIONS || held(newcomer) + 1 > most / 2 {
+            return None;
+        }
+        let is_unused = |handle| self.connections.iter().all(|it| it.session != handle);
+        let (_, handle, _) = all
+            .iter()
+            .find(|it| held(it.2) == most && is_unused(it.1))?;
+        self.seen.insert("session displaced");
+        Some(*handle)
+    }
+
     pub(super) fn end_session(&mut self, session: u32) {
         self.connections
             .retain(|it| it.is_class_1() || it.session != session);

@@ -19,8 +19,8 @@ const T_TO_O_ID_AT: usize = 12;
 pub(super) struct Twins {
     pub(super) model: Model,
     bench: Bench,
-    /// By handle, with when each was last heard.
-    sessions: BTreeMap<u32, (Client, u64)>,
+    /// By handle, with when each was last heard, and its originator.
+    sessions: BTreeMap<u32, (Client, u64, usize)>,
 }
 
 impl Twins {
@@ -45,11 +45,20 @@ impl Twins {
     pub(super) fn register(&mut self, originator: usize) -> Option<u32> {
         let client = self.bench.register(address(originator));
         let handle = client.handle;
+        let all = self
+            .sessions
+            .iter()
+            .map(|(&handle, it)| (it.1, handle, it.2));
+        if let Some(displaced) = self.model.displaced(all.collect(), originator) {
+            let (client, ..) = self.sessions.get_mut(&displaced).unwrap();
+            assert_eq!(client.session.review(self.bench.now), Flow::Close);
+            self.hang_up(displaced);
+        }
         assert_eq!(handle != 0, self.sessions.len() < model::SESSIONS);
         (handle != 0).then(|| {
             assert!(
                 self.sessions
-                    .insert(handle, (client, self.model.now))
+                    .insert(handle, (client, self.model.now, originator))
                     .is_none()
             );
             handle
@@ -68,7 +77,7 @@ impl Twins {
     }
 
     fn talk(&mut self, session: u32) -> (&mut Bench, &mut Client) {
-        let (client, heard) = self.sessions.get_mut(&session).unwrap();
+        let (client, heard, _) = self.sessions.get_mut(&session).unwrap();
         *heard = self.model.now;
         (&mut self.bench, client)
     }
@@ -142,7 +151,7 @@ impl Twins {
 
     fn review_sessions(&mut self) {
         let (now, mut ended) = (self.bench.now, Vec::new());
-        for (&handle, (client, heard)) in &mut self.sessions {
+        for (&handle, (client, heard, _)) in &mut self.sessions {
             assert!(client.session.next_deadline() <= now + Duration::from_secs(1));
             if client.session.next_deadline() <= now {
                 let closes = client.session.review(now) == Flow::Close;
