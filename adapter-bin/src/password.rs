@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
-use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use argon2::password_hash::{Error, PasswordHasher, PasswordVerifier, phc};
 use argon2::{Algorithm, Argon2, Params, Version};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
@@ -41,9 +41,11 @@ impl PasswordHash {
     }
 
     /// Slow on purpose, so not for Tokio's thread.
-    pub(crate) fn matches(&self, password: &str) -> bool {
-        let outcome = Argon2::default().verify_password(composed(password).as_bytes(), &*self.0);
-        outcome.is_ok()
+    pub(crate) fn matches(&self, password: &str) -> Result<bool, Error> {
+        match Argon2::default().verify_password(composed(password).as_bytes(), &*self.0) {
+            Err(Error::PasswordInvalid) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
     }
 }
 
@@ -111,8 +113,8 @@ mod tests {
         let typed = first_line("\u{FEFF}Waage Su\u{308}d\r\n".as_bytes()).unwrap();
         let text = PasswordHash::of(&typed).unwrap().0.to_string();
         let hash = PasswordHash::try_from(text).unwrap();
-        assert!(hash.matches("Waage Süd"));
-        assert!(!hash.matches("Waage Sud"));
+        assert_eq!(hash.matches("Waage Süd"), Ok(true));
+        assert_eq!(hash.matches("Waage Sud"), Ok(false));
     }
 
     #[test]
@@ -122,5 +124,12 @@ mod tests {
         assert!(error(text.rsplit_once('$').unwrap().0).contains("not an Argon2 hash"));
         assert!(error(&text.replace("argon2id", "scrypt")).contains("not an Argon2 hash"));
         assert!(error(&text.replace("m=7168", "m=65537")).contains("at most 64 MiB"));
+    }
+
+    #[test]
+    fn a_check_that_cannot_run_is_no_wrong_password() {
+        let foreign = "$scrypt$ln=4$c29tZXNhbHQ$MDEyMzQ1Njc4OWFiY2RlZg";
+        let hash = PasswordHash(Arc::new(phc::PasswordHash::new(foreign).unwrap()));
+        assert!(hash.matches("any password").is_err());
     }
 }

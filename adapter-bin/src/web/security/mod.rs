@@ -135,7 +135,7 @@ impl Guard {
         let hash = hash.clone();
         // The lock goes along, so that a client which hangs up neither frees it nor goes uncounted.
         let verdict = tokio::task::spawn_blocking(move || {
-            if hash.matches(&password) {
+            if hash.matches(&password).map_err(Denial::Unchecked)? {
                 return Ok(());
             }
             attempts.fail(peer, Instant::now());

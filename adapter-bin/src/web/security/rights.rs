@@ -45,6 +45,8 @@ pub(super) enum Denial {
     SignedOut,
     #[error("the password is wrong")]
     WrongPassword,
+    #[error("the password could not be checked: {0}")]
+    Unchecked(argon2::password_hash::Error),
     #[error("too many wrong passwords; try again in {} s", whole_seconds(*.0))]
     TooManyAttempts(Duration),
 }
@@ -61,6 +63,7 @@ impl IntoResponse for Denial {
                 StatusCode::UNAUTHORIZED,
                 Some([(header::WWW_AUTHENTICATE, CHALLENGE)]),
             ),
+            Self::Unchecked(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
             Self::TooManyAttempts(wait) => (
                 StatusCode::TOO_MANY_REQUESTS,
                 Some([(header::RETRY_AFTER, whole_seconds(wait).into())]),
