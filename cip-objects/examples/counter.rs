@@ -3,22 +3,18 @@
 //! Bit 0 of output assembly 100 is the pulse. The count is input assembly 101, and also attribute
 //! 1 of vendor class 0x70, where it can be set. Give a port as the argument to replace 44818.
 
-use std::{
-    error::Error,
-    net::Ipv4Addr,
-    sync::{
-        Arc,
-        atomic::{AtomicU8, AtomicU32, Ordering::Relaxed},
-    },
-};
+use std::error::Error;
+use std::net::Ipv4Addr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU32};
 
-use cip_objects::{
-    Answer, Attribute, Call, Class, Condition, Object, Router, network::LinuxNetwork,
-};
+use cip_objects::network::LinuxNetwork;
+use cip_objects::{Answer, Attribute, Call, Class, Condition, Object, Router};
+use enip::cip::{Identity, Revision, Status};
 use enip::{
     Assembly, Connections, ENCAPSULATION_PORT, Limits, ProcessImage, ReleaseReason, Server,
     ServerConfig, WriteKind, WriteSource,
-    cip::{Identity, Revision, Status},
 };
 
 const PULSE: Assembly = Assembly::output(100, 1);

@@ -1,10 +1,8 @@
 //! The Assembly object (class 0x04): the process image, by explicit message.
 
 use bytes::BufMut;
-use enip::{
-    Assembly, Connections, Direction, WriteKind, WriteSource,
-    cip::{GeneralStatus, Status},
-};
+use enip::cip::{GeneralStatus, Status};
+use enip::{Assembly, Connections, Direction, WriteKind, WriteSource};
 
 use crate::object::{Answer, Attribute, Call, Class, Object};
 

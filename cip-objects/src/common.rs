@@ -1,10 +1,8 @@
 //! The services and class attributes that all objects share.
 
 use bytes::BufMut;
-use enip::{
-    Context,
-    cip::{GeneralStatus, Path, Request, Service, Status},
-};
+use enip::Context;
+use enip::cip::{GeneralStatus, Path, Request, Service, Status};
 
 use crate::object::{Access, Answer, Attribute, Call, Class, Object};
 

@@ -1,14 +1,10 @@
 //! The Connection Manager (class 0x06): the way in to `enip`'s connections.
 
-use enip::{
-    Connections,
-    cip::{GeneralStatus, Path, Request, Service, Status},
-};
+use enip::Connections;
+use enip::cip::{GeneralStatus, Path, Request, Service, Status};
 
-use crate::{
-    object::{Answer, Call, Class, Object},
-    router::HEADER_SIZE,
-};
+use crate::object::{Answer, Call, Class, Object};
+use crate::router::HEADER_SIZE;
 
 pub(crate) const CLASS: u32 = 0x06;
 const REVISION: u16 = 1;

@@ -1,18 +1,14 @@
 //! The Ethernet Link object (class 0xF6).
 
-use std::{
-    collections::BTreeMap,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::BufMut;
 use enip::cip::{GeneralStatus, Service, Status};
 
-use crate::{
-    network::{Counters, Link, Network, unreadable},
-    object::{Answer, Attribute, Call, Class, Object},
-    text,
-};
+use crate::network::{Counters, Link, Network, unreadable};
+use crate::object::{Answer, Attribute, Call, Class, Object};
+use crate::text;
 
 const CLASS: u32 = 0xF6;
 const REVISION: u16 = 4;

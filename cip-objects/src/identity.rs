@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use bytes::BufMut;
-use enip::{
-    Connections, IoState,
-    cip::{ElectronicKey, GeneralStatus, IdentityState, Service, Status},
-};
+use enip::cip::{ElectronicKey, GeneralStatus, IdentityState, Service, Status};
+use enip::{Connections, IoState};
 
 use crate::object::{Attribute, Call, Class, Object};
 

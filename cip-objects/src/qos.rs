@@ -1,15 +1,11 @@
 //! The Quality of Service object (class 0x48): the DSCP that marks each kind of packet.
 
-use enip::{
-    Connections, Marking,
-    cip::{GeneralStatus, Status},
-};
+use enip::cip::{GeneralStatus, Status};
+use enip::{Connections, Marking};
 
-use crate::{
-    ResetKind,
-    object::{Answer, Attribute, Call, Class, Object},
-    settings::{Qos, StoredSettings},
-};
+use crate::ResetKind;
+use crate::object::{Answer, Attribute, Call, Class, Object};
+use crate::settings::{Qos, StoredSettings};
 
 const CLASS: u32 = 0x48;
 const REVISION: u16 = 1;

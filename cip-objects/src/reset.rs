@@ -1,13 +1,14 @@
 //! The Identity object's Reset service.
 
-use std::{net::Ipv4Addr, pin::Pin, sync::Arc};
+use std::net::Ipv4Addr;
+use std::pin::Pin;
+use std::sync::Arc;
 
-use enip::{
-    Connections, Context,
-    cip::{GeneralStatus, Status},
-};
+use enip::cip::{GeneralStatus, Status};
+use enip::{Connections, Context};
 
-use crate::{object::Data, settings::StoredSettings};
+use crate::object::Data;
+use crate::settings::StoredSettings;
 
 /// What a Reset asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

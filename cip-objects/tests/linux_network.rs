@@ -2,12 +2,10 @@
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 
-use std::{
-    env,
-    io::ErrorKind,
-    net::{Ipv4Addr, UdpSocket},
-    process::Command,
-};
+use std::env;
+use std::io::ErrorKind;
+use std::net::{Ipv4Addr, UdpSocket};
+use std::process::Command;
 
 use cip_objects::network::{LinuxNetwork, Medium, Network};
 

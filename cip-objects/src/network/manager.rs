@@ -1,6 +1,7 @@
 //! The settings that a scanner may change, on a device that owns its interface.
 
-use std::{net::Ipv4Addr, pin::Pin};
+use std::net::Ipv4Addr;
+use std::pin::Pin;
 
 use enip::cip::Status;
 

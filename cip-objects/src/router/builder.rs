@@ -1,22 +1,21 @@
 //! Puts the standard objects together.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::Arc;
 
 use enip::Connections;
 
 use super::{Router, RouterObject};
-use crate::{
-    assembly::AssemblyObject,
-    common::Registered,
-    connection_manager::ConnectionManager,
-    ethernet_link::EthernetLink,
-    identity::{Health, IdentityObject},
-    network::Network,
-    qos::QosObject,
-    reset::{Hook, Reset, Resetter},
-    settings::StoredSettings,
-    tcp_ip::TcpIpInterface,
-};
+use crate::assembly::AssemblyObject;
+use crate::common::Registered;
+use crate::connection_manager::ConnectionManager;
+use crate::ethernet_link::EthernetLink;
+use crate::identity::{Health, IdentityObject};
+use crate::network::Network;
+use crate::qos::QosObject;
+use crate::reset::{Hook, Reset, Resetter};
+use crate::settings::StoredSettings;
+use crate::tcp_ip::TcpIpInterface;
 
 /// The options of a [`Router`], from [`Router::builder`].
 #[must_use]

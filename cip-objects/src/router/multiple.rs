@@ -1,13 +1,12 @@
 //! `Multiple_Service_Packet`: several requests in one, performed in order.
 
 use bytes::BufMut;
-use enip::{
-    Context,
-    cip::{GeneralStatus, Service, Status},
-};
+use enip::Context;
+use enip::cip::{GeneralStatus, Service, Status};
 
 use super::{HEADER_SIZE, Router, frame};
-use crate::{common::saturated, object::Data};
+use crate::common::saturated;
+use crate::object::Data;
 
 /// The count and each offset are a `UINT`.
 const WORD: usize = size_of::<u16>();

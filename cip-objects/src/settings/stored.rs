@@ -1,13 +1,9 @@
 //! The one way to read and change the non-volatile attributes.
 
-use std::{
-    fmt, io,
-    pin::Pin,
-    sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
-        atomic::{AtomicBool, Ordering},
-    },
-};
+use std::pin::Pin;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{fmt, io};
 
 use enip::cip::{GeneralStatus, Status};
 

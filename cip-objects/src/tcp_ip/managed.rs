@@ -1,15 +1,14 @@
 //! The wire forms of the attributes that a [`Manager`](crate::network::Manager) keeps.
 
-use std::{fmt::Display, net::Ipv4Addr};
+use std::fmt::Display;
+use std::net::Ipv4Addr;
 
 use bytes::BufMut;
 use enip::cip::{GeneralStatus, Status};
 
-use crate::{
-    network::{Change, Conflict, IpSettings, StaticAddress},
-    object::Data,
-    text,
-};
+use crate::network::{Change, Conflict, IpSettings, StaticAddress};
+use crate::object::Data;
+use crate::text;
 
 pub(super) const CONTROL_STATIC: u32 = 0;
 pub(super) const MAX_HOST_NAME: u8 = 64;

@@ -3,13 +3,12 @@
 use std::net::Ipv4Addr;
 
 use bytes::BufMut;
-use enip::{
-    GroupAllocation,
-    cip::{GeneralStatus, Status},
-};
+use enip::GroupAllocation;
+use enip::cip::{GeneralStatus, Status};
 use serde::{Deserialize, Serialize};
 
-use crate::{network::IpSettings, object::Data};
+use crate::network::IpSettings;
+use crate::object::Data;
 
 const BY_ALGORITHM: u8 = 0;
 const AS_GIVEN: u8 = 1;

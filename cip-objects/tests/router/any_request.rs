@@ -1,11 +1,12 @@
 //! No request makes the router panic, wait or misframe its reply.
 
-use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 
-use crate::{
-    embedded::{multiple, routed},
-    rig::{FORWARD_OPEN, Rig, hex},
-};
+use crate::embedded::{multiple, routed};
+use crate::rig::{FORWARD_OPEN, Rig, hex};
 
 /// Random bytes seldom pass the path parser, so most requests are built to reach an object.
 fn request() -> impl Strategy<Value = Vec<u8>> {

@@ -1,9 +1,7 @@
 //! The Command Object, by section 15.1.7 of the DAD 143.x manual.
 
-use std::{
-    pin::pin,
-    task::{Context, Waker},
-};
+use std::pin::pin;
+use std::task::{Context, Waker};
 
 use enip::MessageHandler;
 

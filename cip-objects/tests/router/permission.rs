@@ -3,10 +3,8 @@
 use cip_objects::{Answer, Call, Class, FileObject, Object};
 use enip::cip::{Revision, Service, Status};
 
-use crate::{
-    embedded::{WRITE, multiple, routed},
-    rig::{Rig, hex},
-};
+use crate::embedded::{WRITE, multiple, routed};
+use crate::rig::{Rig, hex};
 
 /// Says nothing of what its service does.
 struct Vendor;

@@ -2,13 +2,12 @@
 
 use std::io::ErrorKind;
 
-use cip_objects::{ResetKind, Router, settings::Settings};
+use cip_objects::settings::Settings;
+use cip_objects::{ResetKind, Router};
 use enip::cip::GeneralStatus;
 
-use crate::{
-    rig::{FORWARD_OPEN, PEER, Rig, hex},
-    stored::{SET, SET_SCHEDULED_46, SET_TIMEOUT_30},
-};
+use crate::rig::{FORWARD_OPEN, PEER, Rig, hex};
+use crate::stored::{SET, SET_SCHEDULED_46, SET_TIMEOUT_30};
 
 fn configured() -> Rig {
     let rig = Rig::new();

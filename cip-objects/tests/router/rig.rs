@@ -1,24 +1,20 @@
 //! A router over a made-up scale, driven without sockets or a runtime.
 
-use std::{
-    future::poll_fn,
-    io,
-    net::{Ipv4Addr, SocketAddrV4},
-    pin::pin,
-    sync::{Arc, Mutex, MutexGuard},
-    task::{self, Poll, Waker},
-    time::Instant,
-};
+use std::future::poll_fn;
+use std::io;
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::pin::pin;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::task::{self, Poll, Waker};
+use std::time::Instant;
 
-use cip_objects::{
-    CommandObject, Condition, Health, Parameters, Reset, ResetKind, Router,
-    network::{Counters, IpSettings, Link, Medium, Network},
-    settings::{Settings, Storage, StoredSettings},
-};
+use cip_objects::network::{Counters, IpSettings, Link, Medium, Network};
+use cip_objects::settings::{Settings, Storage, StoredSettings};
+use cip_objects::{CommandObject, Condition, Health, Parameters, Reset, ResetKind, Router};
+use enip::cip::{GeneralStatus, Identity, Revision, Status};
 use enip::{
     Assembly, Connections, Context, Limits, MessageHandler, ProcessImage, ReleaseReason,
     WriteSource,
-    cip::{GeneralStatus, Identity, Revision, Status},
 };
 
 pub(crate) const PEER: Ipv4Addr = Ipv4Addr::new(192, 168, 1, 10);

@@ -6,20 +6,15 @@ mod multicast;
 use std::sync::Arc;
 
 use bytes::BufMut;
-use enip::{
-    Connections,
-    cip::{GeneralStatus, Service, Status},
-};
+use enip::Connections;
+use enip::cip::{GeneralStatus, Service, Status};
 
 pub use multicast::Multicast;
 
-use crate::{
-    ResetKind,
-    network::{Change, IpSettings, Manager, Network, Report, unreadable},
-    object::{Answer, Attribute, Call, Class, Object},
-    settings::{Settings, StoredSettings},
-    text,
-};
+use crate::network::{Change, IpSettings, Manager, Network, Report, unreadable};
+use crate::object::{Answer, Attribute, Call, Class, Object};
+use crate::settings::{Settings, StoredSettings};
+use crate::{ResetKind, text};
 
 const CLASS: u32 = 0xF5;
 const REVISION: u16 = 4;

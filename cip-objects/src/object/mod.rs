@@ -3,12 +3,11 @@
 mod class;
 mod data;
 
-use std::{fmt, pin::Pin};
+use std::fmt;
+use std::pin::Pin;
 
-use enip::{
-    Context,
-    cip::{GeneralStatus, Service, Status},
-};
+use enip::Context;
+use enip::cip::{GeneralStatus, Service, Status};
 
 pub(crate) use class::Access;
 pub use class::{Attribute, Class};

@@ -2,19 +2,15 @@
 
 mod tables;
 
-use std::{
-    fs::File,
-    io::{self, Read},
-    net::Ipv4Addr,
-    path::{Path, PathBuf},
-};
+use std::fs::File;
+use std::io::{self, Read};
+use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
 
-use nix::{
-    ifaddrs::{InterfaceAddress, getifaddrs},
-    net::if_::InterfaceFlags,
-    sys::socket::{LinkAddr, SockaddrStorage},
-    unistd::gethostname,
-};
+use nix::ifaddrs::{InterfaceAddress, getifaddrs};
+use nix::net::if_::InterfaceFlags;
+use nix::sys::socket::{LinkAddr, SockaddrStorage};
+use nix::unistd::gethostname;
 
 use super::{Counters, IpSettings, Link, Medium, Network};
 

@@ -4,7 +4,8 @@
 mod linux;
 mod manager;
 
-use std::{io, net::Ipv4Addr};
+use std::io;
+use std::net::Ipv4Addr;
 
 use enip::cip::{GeneralStatus, Status};
 

@@ -2,22 +2,16 @@
 
 mod upload;
 
-use std::{
-    collections::VecDeque,
-    net::SocketAddrV4,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::collections::VecDeque;
+use std::net::SocketAddrV4;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::BufMut;
-use enip::{
-    Context,
-    cip::{GeneralStatus, Revision, Service, Status},
-};
+use enip::Context;
+use enip::cip::{GeneralStatus, Revision, Service, Status};
 
-use crate::{
-    object::{Answer, Attribute, Call, Class, Object},
-    text::put_short_string,
-};
+use crate::object::{Answer, Attribute, Call, Class, Object};
+use crate::text::put_short_string;
 use upload::Upload;
 
 const CLASS: u32 = 0x37;

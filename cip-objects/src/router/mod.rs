@@ -4,26 +4,21 @@ mod builder;
 mod multiple;
 mod unconnected_send;
 
-use std::{
-    collections::{BTreeMap, btree_map::Entry},
-    fmt,
-};
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::fmt;
 
-use enip::{
-    Connections, Context, MessageHandler,
-    cip::{GeneralStatus, IdentityState, Path, Request, Service, Status, write_reply_header},
-};
+use enip::cip::{GeneralStatus, IdentityState, Path, Request, Service, Status, write_reply_header};
+use enip::{Connections, Context, MessageHandler};
 
 pub use builder::RouterBuilder;
 
-use crate::{
-    common::Registered,
-    connection_manager,
-    identity::{self, Health, IdentityObject},
-    network::Network,
-    object::{Answer, Call, Class, Data, Object},
-    reset::Resetter,
-};
+use crate::common::Registered;
+use crate::connection_manager;
+use crate::identity::{self, Health, IdentityObject};
+use crate::network::Network;
+use crate::object::{Answer, Call, Class, Data, Object};
+use crate::reset::Resetter;
 
 const CLASS: u32 = 0x02;
 const REVISION: u16 = 1;
