@@ -3,8 +3,7 @@
 use enip::Connections;
 use enip::cip::{GeneralStatus, Path, Request, Service, Status};
 
-use crate::object::{Answer, Call, Class, Object};
-use crate::router::HEADER_SIZE;
+use crate::object::{Answer, Call, Class, HEADER_SIZE, Object};
 
 pub(crate) const CLASS: u32 = 0x06;
 const REVISION: u16 = 1;

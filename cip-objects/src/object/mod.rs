@@ -15,6 +15,9 @@ pub use data::Data;
 
 use crate::ResetKind;
 
+/// A reply's header, without extended status words.
+pub(crate) const HEADER_SIZE: usize = 4;
+
 /// A CIP class with its instances.
 ///
 /// The router answers the class attributes, and refuses whatever the [`Class`] does not list. So

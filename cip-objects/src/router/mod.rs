@@ -22,8 +22,6 @@ use crate::reset::Resetter;
 
 const CLASS: u32 = 0x02;
 const REVISION: u16 = 1;
-/// A reply's header, without extended status words.
-pub(crate) const HEADER_SIZE: usize = 4;
 
 /// A class was registered twice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

@@ -4,9 +4,10 @@ use bytes::BufMut;
 use enip::Context;
 use enip::cip::{GeneralStatus, Service, Status};
 
-use super::{HEADER_SIZE, Router, frame};
+use super::{Router, frame};
 use crate::common::saturated;
 use crate::object::Data;
+use crate::object::HEADER_SIZE;
 
 /// The count and each offset are a `UINT`.
 const WORD: usize = size_of::<u16>();

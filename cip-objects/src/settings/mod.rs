@@ -1,14 +1,15 @@
 //! The non-volatile attributes, and how they are kept.
 
+mod multicast;
 mod stored;
 
 use enip::Marking;
 use serde::{Deserialize, Serialize};
 
+pub use multicast::Multicast;
 pub use stored::{Storage, StoredSettings};
 
 use crate::ResetKind;
-pub use crate::tcp_ip::Multicast;
 
 /// Every non-volatile attribute of the standard objects.
 ///

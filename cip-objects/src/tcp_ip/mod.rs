@@ -9,8 +9,6 @@ use bytes::BufMut;
 use enip::Connections;
 use enip::cip::{GeneralStatus, Service, Status};
 
-pub use multicast::Multicast;
-
 use crate::network::{Change, IpSettings, Manager, Network, Report, unreadable};
 use crate::object::{Answer, Attribute, Call, Class, Object};
 use crate::settings::{Settings, StoredSettings};
