@@ -5,6 +5,7 @@ mod bounded;
 pub(crate) mod digitizer;
 mod enip;
 mod file;
+mod flags;
 mod http;
 mod identity;
 pub(crate) mod io;
@@ -25,7 +26,7 @@ use anyhow::Context;
 use serde::Deserialize;
 
 use self::enip::EnipConfig;
-use crate::cli::NodeFlags;
+pub(crate) use flags::NodeFlags;
 pub(crate) use http::HostName;
 use http::HttpConfig;
 pub(crate) use identity::IdentityConfig;
