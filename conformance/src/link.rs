@@ -91,9 +91,7 @@ impl Target {
 
     /// The shortest multiplier whose watchdog outlasts a long pause.
     pub(crate) fn short_multiplier(&self) -> u8 {
-        (0..MAX_MULTIPLIER)
-            .find(|&code| self.rpi * (4 << code) >= LONG_PAUSE)
-            .unwrap_or(MAX_MULTIPLIER)
+        ForwardOpen::multiplier_for(self.rpi, LONG_PAUSE)
     }
 }
 

@@ -1,6 +1,5 @@
 //! Hosts and times as they are typed.
 
-use std::fmt;
 use std::net::{SocketAddr, SocketAddrV4, ToSocketAddrs};
 use std::str::FromStr;
 use std::time::Duration;
@@ -12,8 +11,8 @@ const LONGEST_WAIT: Duration = Duration::from_secs(600);
 /// `HOST[:PORT]`.
 #[derive(Clone, Debug)]
 pub(super) struct Host {
-    name: String,
-    port: u16,
+    pub(super) name: String,
+    pub(super) port: u16,
 }
 
 impl FromStr for Host {
@@ -31,12 +30,6 @@ impl FromStr for Host {
             }),
             _ => Err("give an IPv4 address or a name, then any port, such as 192.168.1.10:44818"),
         }
-    }
-}
-
-impl fmt::Display for Host {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}", self.name, self.port)
     }
 }
 

@@ -49,7 +49,11 @@ fn sample(weights: [f32; 2], qualifier: u16, types: [u8; 2]) -> Sample {
 
 #[test]
 fn hosts_and_times_are_checked() {
-    let host = |typed: &str| typed.parse::<Host>().map(|host| host.to_string());
+    let host = |typed: &str| {
+        typed
+            .parse::<Host>()
+            .map(|Host { name, port }| format!("{name}:{port}"))
+    };
     assert_eq!(host("scale").unwrap(), "scale:44818");
     assert_eq!(host("192.0.2.1:5").unwrap(), "192.0.2.1:5");
     for typed in ["", ":5", "a:", "a:0", "a:65536", "::1"] {

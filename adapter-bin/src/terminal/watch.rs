@@ -25,7 +25,6 @@ const SIGNAL_POLL: Duration = Duration::from_millis(50);
 /// Packets are overdue after this many intervals, but never sooner than [`LEAST_LATE`].
 const LATE_INTERVALS: u32 = 4;
 const LEAST_LATE: Duration = Duration::from_millis(500);
-const MAX_MULTIPLIER: u8 = 7;
 const MAX_DECIMALS: usize = 5;
 const SELECT_NET: u8 = 1;
 
@@ -121,9 +120,7 @@ fn request(flags: &Flags, layout: &Layout) -> ForwardOpen {
         ForwardOpen::heartbeat(path(enip::INPUT_ONLY_POINT), input.size, flags.rpi)
     };
     // The device is to be as patient with this host as this host is with it.
-    open.multiplier = (0..MAX_MULTIPLIER)
-        .find(|multiplier| flags.rpi * (4 << multiplier) >= flags.target.timeout)
-        .unwrap_or(MAX_MULTIPLIER);
+    open.multiplier = ForwardOpen::multiplier_for(flags.rpi, flags.target.timeout);
     open
 }
 

@@ -18,13 +18,10 @@ use crate::peer::{Order, Peer, pace};
 const WARM_UP: Duration = Duration::from_millis(50);
 /// The item list and the sequence count before the data of a class 1 packet.
 const PACKET_OVERHEAD: u16 = 20;
-const LARGEST_MULTIPLIER: u8 = 7;
 
 impl Options {
     fn multiplier(&self) -> u8 {
-        (0..LARGEST_MULTIPLIER)
-            .find(|&multiplier| self.rpi * (4 << multiplier) >= self.timeout)
-            .unwrap_or(LARGEST_MULTIPLIER)
+        ForwardOpen::multiplier_for(self.rpi, self.timeout)
     }
 
     fn warm_up(&self) -> Duration {

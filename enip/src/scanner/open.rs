@@ -23,6 +23,7 @@ const ROUTER_TIMEOUT: [u8; 2] = [10, 5];
 const EXPLICIT_RPI: Duration = Duration::from_secs(2);
 /// The watchdog is 32 intervals: a scanner on a desktop is less punctual than a PLC.
 const DEFAULT_MULTIPLIER: u8 = 3;
+const MAX_MULTIPLIER: u8 = 7;
 
 /// What names a connection across the whole network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -155,6 +156,13 @@ impl ForwardOpen {
             EXPLICIT_RPI,
             CLASS_3_SERVER,
         )
+    }
+
+    /// The least [`Self::multiplier`] whose watchdog reaches `silence`, or else the largest.
+    pub fn multiplier_for(rpi: Duration, silence: Duration) -> u8 {
+        (0..MAX_MULTIPLIER)
+            .find(|multiplier| rpi.saturating_mul(4 << multiplier) >= silence)
+            .unwrap_or(MAX_MULTIPLIER)
     }
 
     fn new(path: PathBuilder, sizes: [u16; 2], rpi: Duration, transport: u8) -> Self {

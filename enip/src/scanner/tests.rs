@@ -94,3 +94,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_multiplier_is_the_least_that_reaches_the_silence() {
+    let ms = std::time::Duration::from_millis;
+    let multipliers = [0, 40, 41, 2560, 2561, 60_000]
+        .map(|silence| super::ForwardOpen::multiplier_for(ms(10), ms(silence)));
+    assert_eq!(multipliers, [0, 0, 1, 6, 7, 7]);
+}
