@@ -2,15 +2,13 @@
 //! cost is the same for all.
 
 use std::io::{ErrorKind, Read, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::options::{PATIENCE, Plan};
-use crate::peer::{Order, Peer};
-use crate::report::{Series, publish};
-use crate::stats::{Distribution, real};
+use crate::options::PATIENCE;
+use crate::stats::Distribution;
 
 pub(crate) fn connect(address: SocketAddr) -> Result<TcpStream> {
     let stream = TcpStream::connect_timeout(&address, PATIENCE)
@@ -85,16 +83,18 @@ impl Client {
         }
     }
 
-    /// A client that sends the same requests to the bare echo.
-    fn echoed(&self, peer: Peer) -> Result<Self> {
-        let mut stream = peer.connect()?;
-        Order::Echo.place(&mut stream)?;
+    /// A client that sends the same requests to an echo.
+    pub(crate) fn echoed(&self, stream: TcpStream) -> Self {
         let exchange = Exchange {
             reply_start: self.exchange.request.clone(),
             reply_size: self.exchange.request.len(),
             ..self.exchange.clone()
         };
-        Ok(Self::new(stream, exchange, self.depth))
+        Self::new(stream, exchange, self.depth)
+    }
+
+    pub(crate) fn hang_up(&self) -> Result<()> {
+        Ok(self.stream.shutdown(Shutdown::Both)?)
     }
 
     pub(crate) fn send(&mut self) -> Result<()> {
@@ -150,76 +150,6 @@ pub(crate) fn drive(
             return Ok((times, replies));
         }
     }
-}
-
-struct Contender<'a> {
-    open: Box<dyn Fn() -> Result<Client> + 'a>,
-    series: Series,
-    replies: u64,
-    time: Duration,
-}
-
-impl<'a> Contender<'a> {
-    fn new(name: String, open: impl Fn() -> Result<Client> + 'a) -> Self {
-        Self {
-            open: Box::new(open),
-            series: Series::new(name),
-            replies: 0,
-            time: Duration::ZERO,
-        }
-    }
-
-    /// Connects anew, as a server may close what was idle during the others' turns.
-    fn take_turn(&mut self, clients: u16, length: Duration) -> Result<()> {
-        let mut clients = (0..clients)
-            .map(|_| (self.open)())
-            .collect::<Result<Vec<_>>>()?;
-        let start = Instant::now();
-        let (times, replies) = drive(&mut clients, || start.elapsed() < length)?;
-        self.time += start.elapsed();
-        self.replies += replies;
-        self.series.add_round(&times);
-        Ok(())
-    }
-
-    fn finish(self) -> Series {
-        self.series.with(
-            "per_second",
-            (real(self.replies) / self.time.as_secs_f64()).round(),
-        )
-    }
-}
-
-/// Lets `servers` and the bare echo take turns with `clients` connections each, and reports.
-pub(crate) fn compare<A: Copy + ToString>(
-    plan: &Plan,
-    title: &str,
-    servers: &[A],
-    clients: u16,
-    open: impl Fn(A) -> Result<Client>,
-) -> Result<()> {
-    let (peer, open) = (Peer::of(plan)?, &open);
-    let model = open(*servers.first().context("no server")?)?;
-    // Only its requests are wanted; it must not take one of the server's places.
-    model.stream.shutdown(std::net::Shutdown::Both)?;
-    let mut contenders: Vec<_> = servers
-        .iter()
-        .map(|&server| Contender::new(server.to_string(), move || open(server)))
-        .collect();
-    contenders.push(Contender::new(peer.name("bare echo"), || {
-        model.echoed(peer)
-    }));
-    plan.interleave(&mut contenders, |it| {
-        it.take_turn(clients, plan.turn)
-            .with_context(|| it.series.name.clone())
-    })?;
-    let floor = contenders.pop().context("no floor")?.finish();
-    let mut series: Vec<_> = contenders
-        .into_iter()
-        .map(|it| it.finish().against(&floor))
-        .collect();
-    series.push(floor);
-    publish(plan, title, &series)
 }
 
 #[cfg(test)]

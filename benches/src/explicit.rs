@@ -1,18 +1,16 @@
 //! Round trips of an unconnected request: the vendor id, which every adapter has.
 
-use std::io::{Read, Write};
-use std::net::{SocketAddrV4, TcpStream};
+use std::net::SocketAddrV4;
 
 use anyhow::{Context, Result};
-use enip::scanner::{Command, Frame, Message, Reply};
+use enip::ENCAPSULATION_PORT;
+use enip::scanner::{Command, Frame, Message, Reply, Session};
 
-use crate::dialogue::{Client, Exchange, compare, connect};
-use crate::options::{ENIP_PORT, Plan, address};
+use crate::contest::compare;
+use crate::dialogue::{Client, Exchange};
+use crate::options::{PATIENCE, Plan, address};
 
-const HEADER_SIZE: usize = 24;
 const CONTEXT_OFFSET: usize = 12;
-/// Version 1, no flags.
-const REGISTRATION: [u8; 4] = [1, 0, 0, 0];
 /// No interface handle, no timeout, two items: a null address, and the type of unconnected data.
 const UNCONNECTED_PREFIX: [u8; 14] = [0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0xB2, 0];
 const IDENTITY_CLASS: u32 = 1;
@@ -21,7 +19,7 @@ const VENDOR_ATTRIBUTE: u32 = 1;
 #[derive(Debug, clap::Args)]
 pub(crate) struct Options {
     /// The adapters, which take turns.
-    #[arg(required = true, value_name = "IP[:PORT]", value_parser = address::<ENIP_PORT>)]
+    #[arg(required = true, value_name = "IP[:PORT]", value_parser = address::<ENCAPSULATION_PORT>)]
     adapters: Vec<SocketAddrV4>,
     #[command(flatten)]
     plan: Plan,
@@ -39,22 +37,17 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 
 /// Registers a session and asks once. Every later reply must equal that first one.
 pub(crate) fn open(adapter: SocketAddrV4) -> Result<Client> {
-    let mut stream = connect(adapter.into())?;
-    let registered = call(
-        &mut stream,
-        &Frame::new(Command::REGISTER_SESSION, &REGISTRATION),
-    )?;
+    let mut session = Session::connect(adapter, PATIENCE)
+        .with_context(|| format!("cannot connect to {adapter}"))?;
     let message = Message::get(IDENTITY_CLASS, 1, VENDOR_ATTRIBUTE);
     let bytes = message.to_bytes()?;
     let size = u16::try_from(bytes.len())?.to_le_bytes();
     let data = [&UNCONNECTED_PREFIX[..], &size, &bytes].concat();
     let mut request = Frame::new(Command::SEND_RR_DATA, &data);
-    request.session = registered.session;
-    let reply = call(&mut stream, &request)?;
-    let answer = reply
-        .data
-        .get(data.len() - bytes.len()..)
-        .unwrap_or_default();
+    request.session = session.handle();
+    let reply = session.channel().call(&request)?;
+    let items = reply.clone().into_data()?;
+    let answer = items.get(data.len() - bytes.len()..).unwrap_or_default();
     Reply::from_bytes(message.service, answer)?.into_data()?;
     let reply = reply.to_bytes()?;
     let exchange = Exchange {
@@ -63,22 +56,7 @@ pub(crate) fn open(adapter: SocketAddrV4) -> Result<Client> {
         reply_start: reply,
         tag_at: CONTEXT_OFFSET,
     };
+    let stream = session.channel().stream().try_clone()?;
+    stream.set_read_timeout(Some(PATIENCE))?;
     Ok(Client::new(stream, exchange, 1))
-}
-
-fn call(stream: &mut TcpStream, request: &Frame) -> Result<Frame> {
-    stream.write_all(&request.to_bytes()?)?;
-    let mut header = [0; HEADER_SIZE];
-    stream
-        .read_exact(&mut header)
-        .context("no EtherNet/IP reply")?;
-    let [_, _, low, high, ..] = header;
-    let mut data = vec![0; u16::from_le_bytes([low, high]).into()];
-    stream
-        .read_exact(&mut data)
-        .context("no whole EtherNet/IP reply")?;
-    let reply = Frame::from_bytes(&[&header[..], &data].concat())?;
-    reply.answers(request)?;
-    reply.clone().into_data()?;
-    Ok(reply)
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{Error, Write};
 
-use crate::report::Series;
+use crate::series::Series;
 use crate::stats::{Distribution, micros, real};
 
 const DECADES: [&str; 7] = [

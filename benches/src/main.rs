@@ -3,6 +3,7 @@
 //! Each benchmark takes turns with a floor, which does the same work with no protocol, so that
 //! both meet the same noise. `docs/performance.md` gives the method.
 
+mod contest;
 mod cyclic;
 mod dialogue;
 mod explicit;
@@ -11,6 +12,7 @@ mod modbus;
 mod options;
 mod peer;
 mod report;
+mod series;
 mod stats;
 
 use std::process::ExitCode;

@@ -5,7 +5,8 @@ use std::net::SocketAddrV4;
 use anyhow::{Context, Result, ensure};
 use clap::value_parser;
 
-use crate::dialogue::{Client, Exchange, compare, connect};
+use crate::contest::compare;
+use crate::dialogue::{Client, Exchange, connect};
 use crate::options::{MODBUS_PORT, Plan, address, number};
 
 const READ_HOLDING_REGISTERS: u8 = 0x03;

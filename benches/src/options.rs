@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 
 /// The longest wait for a connection or a reply.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(3);
+pub(crate) const SHORTEST_INTERVAL: Duration = Duration::from_micros(50);
 pub(crate) const LONGEST_TURN: Duration = Duration::from_secs(600);
-pub(crate) const ENIP_PORT: u16 = 44818;
 pub(crate) const MODBUS_PORT: u16 = 502;
 pub(crate) const PEER_PORT: u16 = 7007;
 
@@ -60,7 +60,7 @@ pub(crate) fn address<const DEFAULT_PORT: u16>(text: &str) -> Result<SocketAddrV
 pub(crate) fn duration(text: &str) -> Result<Duration> {
     let duration = humantime::parse_duration(text)?;
     ensure!(
-        (Duration::from_micros(50)..=LONGEST_TURN).contains(&duration),
+        (SHORTEST_INTERVAL..=LONGEST_TURN).contains(&duration),
         "expected 50us to 10min"
     );
     Ok(duration)

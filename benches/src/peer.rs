@@ -12,12 +12,11 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::dialogue::connect;
-use crate::options::{LONGEST_TURN, PATIENCE, PEER_PORT, Plan, address};
+use crate::options::{LONGEST_TURN, PATIENCE, PEER_PORT, Plan, SHORTEST_INTERVAL, address};
 
 const MAX_CLIENTS: usize = 1024;
 const MAX_ORDER: u64 = 256;
 const ECHO_BUFFER: usize = 4096;
-const SHORTEST_INTERVAL: Duration = Duration::from_micros(50);
 /// A turn, with its warm-up and its end.
 const LONGEST_ORDER: Duration = LONGEST_TURN.saturating_mul(10);
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::report::Series;
+use crate::series::Series;
 use crate::stats::{Distribution, real};
 
 /// One connection during one turn.

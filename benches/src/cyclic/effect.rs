@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 
 use crate::options::number;
-use crate::report::Series;
+use crate::series::Series;
 use crate::stats::{Distribution, real};
 
 /// Input packets between an effect and the next change, in which the adapter sees the output rest.

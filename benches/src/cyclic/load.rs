@@ -11,7 +11,7 @@ use crate::dialogue::{Client, drive};
 use crate::explicit;
 use crate::modbus::{Registers, Write};
 use crate::options::MODBUS_PORT;
-use crate::report::Series;
+use crate::series::Series;
 use crate::stats::{Distribution, real};
 
 #[derive(Debug, clap::Args)]

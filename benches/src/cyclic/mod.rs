@@ -10,8 +10,9 @@ use std::net::SocketAddrV4;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use enip::ENCAPSULATION_PORT;
 
-use crate::options::{ENIP_PORT, Plan, address, duration, number};
+use crate::options::{Plan, address, duration, number};
 use crate::peer::Peer;
 use crate::report::publish;
 use arrivals::Tally;
@@ -24,7 +25,7 @@ const FEWEST_INTERVALS: u32 = 10;
 #[derive(Debug, clap::Args)]
 pub(crate) struct Options {
     /// The adapter.
-    #[arg(value_name = "IP[:PORT]", value_parser = address::<ENIP_PORT>)]
+    #[arg(value_name = "IP[:PORT]", value_parser = address::<ENCAPSULATION_PORT>)]
     adapter: SocketAddrV4,
     /// The input assembly and its size in bytes.
     #[arg(long, value_name = "INSTANCE:SIZE", value_parser = Assembly::parse)]

@@ -173,6 +173,11 @@ impl Channel {
         })
     }
 
+    /// The socket, for timing exchanges without this type's checks.
+    pub fn stream(&self) -> &TcpStream {
+        &self.stream
+    }
+
     /// Sends any bytes: part of a frame, or several frames.
     ///
     /// # Errors
