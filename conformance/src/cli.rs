@@ -8,7 +8,8 @@ use anyhow::Context;
 use clap::{Parser, value_parser};
 
 use crate::eds::Eds;
-use crate::target::{Assembly, Change, Kind, Offer, Target};
+use crate::offer::{Assembly, Kind, Offer};
+use crate::target::{Change, Target};
 
 /// Checks an EtherNet/IP adapter from outside, rule by rule. Use it on a device that is off the
 /// line: it sends faulty requests. Exit status: 0 no rule failed, 1 one did, 2 it could not run.

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use enip::cip::{Segment, Segments};
 
-use crate::target::{Assembly, Feature, Kind, Offer};
+use crate::offer::{Assembly, Feature, Kind, Offer};
 
 const MAX_BYTES: u64 = 16 << 20;
 const CONNECTIONS: &str = "Connection Manager";

@@ -9,6 +9,7 @@ mod eds;
 #[doc(hidden)]
 pub mod fuzzing;
 mod link;
+mod offer;
 mod report;
 mod rules;
 mod target;

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use enip::scanner::{ConnectionType, Error, ForwardOpen, Input, IoConnection, Session};
 
 use crate::cip::{COUNT_SIZE, MAX_MULTIPLIER, extended};
-use crate::target::{Feature, Kind, Offer, Target};
+use crate::offer::{Feature, Kind, Offer};
+use crate::target::Target;
 use crate::verdict::{Check, describe, failure, is_refused, refused, skip};
 
 /// No pause of a busy host is taken for the end of a stream or starves a watchdog.

@@ -10,9 +10,9 @@ use enip::scanner::{Command, Device, Frame, Reply};
 
 use crate::cli::Cli;
 use crate::eds::Eds;
+use crate::offer::{Assembly, Feature, Kind};
 use crate::report::{Outcome, write_junit};
 use crate::rules::{self, Rule};
-use crate::target::{Assembly, Feature, Kind};
 use crate::verdict::{Check, Stop, failure};
 
 type Fault = fn(&mut Vec<u8>);

@@ -110,6 +110,10 @@ pub(crate) fn is_refused<T>(result: &Result<T, Error>, codes: &[u16]) -> bool {
         .is_some_and(|code| codes.contains(code))
 }
 
+pub(crate) fn lacks_service<T>(result: &Result<T, Error>) -> bool {
+    matches!(result, Err(Error::Refused(status)) if status.general().0 == general::NO_SERVICE)
+}
+
 pub(crate) fn describe<T>(result: &Result<T, Error>) -> String {
     result
         .as_ref()

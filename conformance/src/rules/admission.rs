@@ -12,7 +12,8 @@ use crate::cip::extended::{
     BAD_T_TO_O_SIZE, BAD_T_TO_O_TYPE, BAD_TRANSPORT, DUPLICATE, NO_NULL_OPEN, NOT_FOUND, OTHER_RPI,
 };
 use crate::cip::{MAX_MULTIPLIER, UNKNOWN_INSTANCE, class, general};
-use crate::target::{Change, Kind, Target};
+use crate::offer::Kind;
+use crate::target::{Change, Target};
 use crate::verdict::{Check, equal, extended_words, is_refused, refused, require, skip, status};
 
 const UNDEFINED_CLASS: u8 = 0x0F;

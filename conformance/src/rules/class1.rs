@@ -8,10 +8,12 @@ use enip::scanner::{Error, Input, PathBuilder};
 use super::{Rule, rule};
 use crate::cip::{COUNT_SIZE, class, extended};
 use crate::link::Link;
-use crate::target::{Change, Feature, Kind, Target};
-use crate::verdict::{Check, equal, is_refused, refused, require, skip};
+use crate::offer::{Feature, Kind};
+use crate::target::{Change, Target};
+use crate::verdict::{Check, equal, lacks_service, refused, require, skip};
 
 const INHIBIT_MILLISECONDS: u8 = 0x43;
+const CLASS_16: u8 = 0x21;
 const INSTANCE_16: u8 = 0x25;
 const CONNECTION_POINT_16: u8 = 0x2D;
 
@@ -101,11 +103,7 @@ pub(super) const RULES: &[Rule] = &[
         "class1.large-open",
         "Large_Forward_Open opens the same connection",
         |t| match t.attempt(|open| open.large = true)? {
-            Err(Error::Refused(status))
-                if status.general().0 == crate::cip::general::NO_SERVICE =>
-            {
-                Err(skip("the device has no Large_Forward_Open"))
-            }
+            result if lacks_service(&result) => Err(skip("the device has no Large_Forward_Open")),
             link => delivers(&mut link?),
         },
     ),
@@ -114,10 +112,9 @@ pub(super) const RULES: &[Rule] = &[
         "The connection path may use 16-bit segments",
         |t| {
             let offer = t.reader()?;
-            let mut path = PathBuilder::default()
-                .append(&[0x21, 0])
-                .append(class::ASSEMBLY.to_le_bytes().split_at(2).0);
+            let mut path = PathBuilder::default();
             for (code, number) in [
+                (CLASS_16, class::ASSEMBLY),
                 (INSTANCE_16, offer.configuration),
                 (CONNECTION_POINT_16, offer.output.instance),
                 (CONNECTION_POINT_16, offer.input.instance),
@@ -151,11 +148,7 @@ pub(super) const RULES: &[Rule] = &[
                 open.path = open.path.clone().prepend(&[INHIBIT_MILLISECONDS, u8::MAX]);
             })?;
             // Either of the two values may be blamed.
-            if is_refused(&result, &[extended::BAD_RPI]) {
-                Ok(())
-            } else {
-                refused(&result, &[extended::INHIBIT_TOO_LONG])
-            }
+            refused(&result, &[extended::INHIBIT_TOO_LONG, extended::BAD_RPI])
         },
     ),
 ];

@@ -1,12 +1,12 @@
 //! Connected explicit messages.
 
-use enip::scanner::{Error, ExplicitConnection, ForwardOpen, Message, Session};
+use enip::scanner::{ExplicitConnection, ForwardOpen, Message, Session};
 
 use super::router::{read_serial, reads_serial};
 use super::{Rule, rule};
 use crate::cip::{attribute, class, extended, general};
 use crate::target::Target;
-use crate::verdict::{Check, equal, eventually, is_refused, refused, status};
+use crate::verdict::{Check, equal, eventually, is_refused, lacks_service, refused, status};
 
 pub(super) const SIZE: u16 = 500;
 const LARGE_SIZE: u16 = 4002;
@@ -115,7 +115,6 @@ fn large_then_small(target: &Target) -> Check {
     for size in [LARGE_SIZE, SIZE] {
         let open = ForwardOpen::explicit(size);
         let result = session.open_explicit(&open);
-        let lacks_service = matches!(&result, Err(Error::Refused(status)) if status.general().0 == general::NO_SERVICE);
         let too_large = is_refused(
             &result,
             &[
@@ -124,7 +123,7 @@ fn large_then_small(target: &Target) -> Check {
                 extended::BAD_T_TO_O_SIZE,
             ],
         );
-        if !(open.large && (lacks_service || too_large)) {
+        if !(open.large && (lacks_service(&result) || too_large)) {
             let reply = session.request_connected(&mut result?, &read_serial());
             session.close(&open)?;
             reads_serial(target, reply?)?;

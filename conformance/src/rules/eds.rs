@@ -7,7 +7,8 @@ use enip::scanner::{Message, PathBuilder};
 use super::{Rule, rule};
 use crate::cip::{class, general};
 use crate::eds::Eds;
-use crate::target::{Feature, Kind, Target};
+use crate::offer::{Feature, Kind};
+use crate::target::Target;
 use crate::verdict::{Check, equal, failure, optional, require, skip};
 
 const REQUIRED: [(&str, &[&str]); 3] = [

@@ -8,7 +8,8 @@ use super::class1::delivers;
 use super::{Rule, rule};
 use crate::cip::extended::{BAD_RPI, MULTICAST_RPI, NOT_FOUND, NOTHING_TO_LISTEN_TO, OTHER_RPI};
 use crate::link::Link;
-use crate::target::{Change, Kind, Target};
+use crate::offer::Kind;
+use crate::target::{Change, Target};
 use crate::verdict::{Check, equal, is_refused, refused, require, skip};
 
 pub(super) const RULES: &[Rule] = &[

@@ -8,7 +8,8 @@ use enip::scanner::{Message, PathBuilder};
 
 use super::{Rule, rule};
 use crate::cip::{attribute, class};
-use crate::target::{Kind, Target};
+use crate::offer::Kind;
+use crate::target::Target;
 use crate::verdict::{Check, equal, optional, require, skip};
 
 const IDENTITY_SIZES: [(u32, usize); 6] = [(1, 2), (2, 2), (3, 2), (4, 2), (5, 2), (6, 4)];

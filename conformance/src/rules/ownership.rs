@@ -9,8 +9,9 @@ use crate::cip::general::{
 };
 use crate::cip::{attribute, class, extended};
 use crate::link::Link;
+use crate::offer::Kind;
 use crate::target::Change::Outputs;
-use crate::target::{Kind, Target};
+use crate::target::Target;
 use crate::verdict::{Check, equal, eventually, refused, skip, status};
 
 const OWNED: u16 = 1;

@@ -6,8 +6,8 @@ use super::class3::SIZE;
 use super::{Rule, rule};
 use crate::cip::extended::{DEVICE_FULL, OBJECT_FULL};
 use crate::cip::{general, header};
+use crate::offer::Kind;
 use crate::target::Change::Slots;
-use crate::target::Kind;
 use crate::verdict::{Check, eventually, failure, refused, skip};
 
 const MAX_SLOTS: usize = 256;

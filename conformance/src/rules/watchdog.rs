@@ -6,7 +6,8 @@ use enip::scanner::{Error, ForwardOpen};
 
 use super::{Rule, rule};
 use crate::link::Link;
-use crate::target::{Change, Kind, Target};
+use crate::offer::Kind;
+use crate::target::{Change, Target};
 use crate::verdict::{Check, closed, eventually, require};
 
 /// Well inside the ten seconds that the first packet may take.
