@@ -164,7 +164,7 @@ impl Link<'_> {
         &mut self,
         act: impl FnMut(&mut Self) -> Result<(), Error>,
     ) -> Check<Duration> {
-        let watchdog = if self.open.multiplier < MAX_MULTIPLIER {
+        let watchdog = if self.open.multiplier <= self.target.short_multiplier() {
             self.watchdog()
         } else {
             Duration::ZERO

@@ -13,6 +13,7 @@ use crate::eds::Eds;
 use crate::offer::{Assembly, Feature, Kind};
 use crate::report::{Outcome, write_junit};
 use crate::rules::{self, Rule};
+use crate::target::Target;
 use crate::verdict::{Check, Stop, failure};
 
 type Fault = fn(&mut Vec<u8>);
@@ -51,6 +52,10 @@ fn rule(name: &str) -> &'static Rule {
 }
 
 fn run(name: &str, fault: Fault) -> Check {
+    rule(name).run(&target(fault))
+}
+
+fn target(fault: Fault) -> Target {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port().to_string();
     thread::spawn(move || {
@@ -59,7 +64,7 @@ fn run(name: &str, fault: Fault) -> Check {
         }
     });
     let cli = Cli::parse_from(["", "127.0.0.1", "--port", &port, "--input", "1:1"]);
-    rule(name).run(&cli.target().unwrap())
+    cli.target().unwrap()
 }
 
 fn in_message(reply: &mut [u8], at: usize, value: u8) {
@@ -70,7 +75,7 @@ fn in_message(reply: &mut [u8], at: usize, value: u8) {
 
 #[test]
 fn each_fault_fails_a_rule_that_otherwise_passes() {
-    let cases: [(&str, Fault, &str); 7] = [
+    let cases: [(&str, Fault, &str); 8] = [
         (
             "encapsulation.unknown-command",
             |reply| reply[STATUS] = 3,
@@ -93,6 +98,14 @@ fn each_fault_fails_a_rule_that_otherwise_passes() {
         ),
         ("discovery.interfaces", |reply| reply[24] = 1, "[1, 0]"),
         (
+            "discovery.interfaces",
+            |reply| {
+                (reply[LENGTH], reply[24]) = (6, 2);
+                reply.extend([0; 4]);
+            },
+            "[2, 0, 0, 0, 0, 0]",
+        ),
+        (
             "router.unknown-class",
             |reply| in_message(reply, GENERAL_STATUS, 8),
             "0x08",
@@ -109,6 +122,20 @@ fn each_fault_fails_a_rule_that_otherwise_passes() {
         assert!(
             matches!(&result, Err(Stop::Fail { actual, .. }) if actual.contains(symptom)),
             "{name}: {result:?}"
+        );
+    }
+}
+
+#[test]
+fn a_declared_class_is_missed_under_either_status() {
+    let faults: [Fault; 2] = [|_| {}, |reply| in_message(reply, GENERAL_STATUS, 0x16)];
+    for fault in faults {
+        let mut target = target(fault);
+        target.eds = Some(Eds::parse(b"[QoS Class] Object_Class_Code = 0x48;").unwrap());
+        let result = rule("eds.classes").run(&target);
+        assert!(
+            matches!(&result, Err(Stop::Fail { expected, .. }) if expected == "class 0x48"),
+            "{result:?}"
         );
     }
 }

@@ -4,6 +4,7 @@ use std::fmt::{Debug, Display};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use bytes::Buf;
 use enip::scanner::{Error, Reply};
 
 use crate::cip::general;
@@ -136,6 +137,23 @@ pub(crate) fn closed<T>(result: &Result<T, Error>) -> Check {
         Err(Error::Closed) => Ok(()),
         _ => Err(failure("the TCP connection to be closed", describe(result))),
     }
+}
+
+/// Requires a count, then that many items with their type and length, and nothing more.
+pub(crate) fn item_list(list: &[u8]) -> Check {
+    let mut rest = list;
+    let mut whole = || {
+        for _ in 0..rest.try_get_u16_le().ok()? {
+            let (_kind, length) = (rest.try_get_u16_le().ok()?, rest.try_get_u16_le().ok()?);
+            rest = rest.get(length.into()..)?;
+        }
+        Some(rest.is_empty())
+    };
+    require(
+        whole() == Some(true),
+        "a count and just that many items",
+        list,
+    )
 }
 
 /// Repeats a check until it passes or `patience` is used up.

@@ -7,7 +7,7 @@ use enip::scanner::{Command, Device, Frame, discover};
 
 use super::{Rule, rule};
 use crate::target::Target;
-use crate::verdict::{Check, equal, require, skip};
+use crate::verdict::{Check, equal, item_list, require, skip};
 
 const SERVICES_ITEM: u16 = 0x0100;
 const SERVICES_ITEM_SIZE: u16 = 20;
@@ -101,13 +101,7 @@ pub(super) const RULES: &[Rule] = &[
             if reply.status == crate::cip::header::BAD_COMMAND {
                 return Err(skip("the device has no ListInterfaces"));
             }
-            let data = reply.into_data()?;
-            let empty = data.as_slice().try_get_u16_le()? == 0;
-            require(
-                empty == (data.len() == 2),
-                "a count and that many items",
-                data,
-            )
+            item_list(&reply.into_data()?)
         },
     ),
     rule(

@@ -31,6 +31,7 @@ const REQUIRED: [(&str, &[&str]); 3] = [
     ),
     ("Device Classification", &["Class1"]),
 ];
+const NO_SUCH_CLASS: [u8; 2] = [general::NO_DESTINATION, general::NO_OBJECT];
 const EDS_INSTANCE: u32 = 0xC8;
 const ENCODING: u32 = 11;
 const PLAIN: [u8; 1] = [0];
@@ -64,12 +65,12 @@ pub(super) const RULES: &[Rule] = &[
             classes.into_iter().try_for_each(|class| {
                 let known = |instance| {
                     t.ask(&Message::get(class, instance, 1))
-                        .map(|reply| reply.status.general().0 != general::NO_DESTINATION)
+                        .map(|reply| !NO_SUCH_CLASS.contains(&reply.status.general().0))
                 };
                 require(
                     known(0)? || known(1)?,
                     format!("class {class:#04x}"),
-                    "status 0x05",
+                    "status 0x05 or 0x16",
                 )
             })
         },
@@ -104,7 +105,7 @@ pub(super) const RULES: &[Rule] = &[
             if t.get(class::FILE, EDS_INSTANCE, ENCODING)
                 .is_ok_and(|encoding| encoding != PLAIN)
             {
-                return Ok(());
+                return Err(skip("size and checksum hold, but the file is compressed"));
             }
             describes(
                 t,

@@ -7,7 +7,7 @@ use super::{Rule, rule};
 use crate::cip::header::{BAD_COMMAND, BAD_DATA, BAD_LENGTH, BAD_SESSION, BAD_VERSION};
 use crate::cip::{REGISTRATION, attribute, class};
 use crate::target::Target;
-use crate::verdict::{Check, closed, equal, one_of, require};
+use crate::verdict::{Check, closed, item_list, one_of, require};
 
 /// Interface, timeout, two items: a null address, and a read of the vendor id.
 const READ_VENDOR: [u8; 24] = [
@@ -147,11 +147,7 @@ fn item_count(target: &Target) -> Check {
     let reply = session.channel().call(&request)?.into_data()?;
     let mut rest = reply.as_slice();
     let (_interface, _timeout) = (rest.try_get_u32_le()?, rest.try_get_u16_le()?);
-    for _ in 0..rest.try_get_u16_le()? {
-        let (_kind, length) = (rest.try_get_u16_le()?, rest.try_get_u16_le()?);
-        rest.try_copy_to_slice(&mut vec![0; length.into()])?;
-    }
-    equal("bytes after the last counted item", 0, rest.len())
+    item_list(rest)
 }
 
 pub(super) fn registration() -> Frame {

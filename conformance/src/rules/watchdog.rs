@@ -12,6 +12,8 @@ use crate::verdict::{Check, closed, eventually, require};
 
 /// Well inside the ten seconds that the first packet may take.
 const FIRST_PACKET_DELAY: Duration = Duration::from_secs(4);
+/// Beyond the shortest watchdog, and inside those ten seconds even at the longest `--rpi`.
+const FIRST_PACKET_INTERVALS: u32 = 7;
 
 pub(super) const RULES: &[Rule] = &[
     rule(
@@ -31,8 +33,9 @@ pub(super) const RULES: &[Rule] = &[
         "watchdog.first-packet",
         "The first packet may take longer than the watchdog",
         |t| {
-            t.attempt(|open| open.multiplier = 0)??
-                .lasts(FIRST_PACKET_DELAY, |_| Ok(()))
+            let mut link = t.attempt(|open| open.multiplier = 0)??;
+            let delay = FIRST_PACKET_DELAY.max(t.rpi * FIRST_PACKET_INTERVALS);
+            link.lasts(delay, |_| Ok(()))
         },
     ),
     rule(
