@@ -6,7 +6,7 @@ use weigh_engine::{Quantity, Snapshot};
 
 use super::listing::listing;
 use super::table::{TRANSMIT_DELAY_SLOT, device_status};
-use super::{DEVICE_ID, DICTIONARY, MODEL};
+use super::{DEVICE_ID, DICTIONARY, DIGITS, MODEL};
 use crate::dictionary::View;
 use crate::family::data_string::data_string;
 use crate::family::table::unindexed::slot;
@@ -25,7 +25,6 @@ pub(super) static DIALECT: Dialect = Dialect {
     shows_range: |_| false,
 };
 
-pub(super) const DIGITS: usize = 5;
 const NUMBER: Format = Signed(DIGITS);
 
 #[rustfmt::skip]

@@ -1,7 +1,6 @@
 //! `LI`: the settings by their numbers in the front panel's menu (5.11).
 
-use super::DICTIONARY;
-use super::dialect::DIGITS;
+use super::{DICTIONARY, DIGITS};
 use crate::dictionary::View;
 use crate::service::ascii::Answer;
 use crate::service::ascii::format::signed;

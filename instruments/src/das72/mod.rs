@@ -17,6 +17,7 @@ use table::DICTIONARY;
 
 const DEVICE_ID: u16 = 7210;
 const LINES: u8 = 3;
+const DIGITS: usize = 5;
 const FIVE_DIGITS: i32 = 99_999;
 
 pub(crate) static DESCRIPTION: Description = Description {

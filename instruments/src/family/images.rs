@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use enip::{Assembly, ProcessImage, ReleaseReason, WriteKind, WriteSource};
 use weigh_engine::{Origin, Quantity, Reading, Refusal};
 
-use super::layout::{INPUT, OUTPUT};
+use super::layout::{INPUT, OUTPUT, SELECT_DOSED};
 use super::{Device, Model, words};
 use crate::link::{Batch, Listener, Reply, post, release};
 use crate::status::StatusCode;
@@ -29,9 +29,6 @@ const SELECTIONS: [Option<Quantity>; 9] = [
     Some(Quantity::Valley),
     Some(Quantity::PeakToPeak),
 ];
-
-/// The code of the dosed weight, which is 0 outside the dosing firmware types.
-pub(super) const SELECT_DOSED: u8 = 4;
 
 /// Assemblies 100 and 101.
 #[derive(Debug)]

@@ -5,10 +5,12 @@
 use enip::Assembly;
 
 use super::Model;
-use super::images::SELECT_DOSED;
 use super::words::qualifier;
 use crate::dictionary::DataType::{Dint, Real, Udint, Uint, Usint};
 use crate::layout::{Field, Image, Layout};
+
+/// The code of the dosed weight, which is 0 outside the dosing firmware types.
+pub(super) const SELECT_DOSED: u8 = 4;
 
 pub(super) const INPUT: Assembly = Assembly::input(101, 21);
 pub(super) const OUTPUT: Assembly = Assembly::output(100, 12);

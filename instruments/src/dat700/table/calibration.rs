@@ -3,18 +3,16 @@
 use weigh_engine::settings::{AnalogChange, CalibrationChange, Change, Settings};
 use weigh_engine::{Adjustment, Command, Counts, Curve};
 
-use super::{Outcome, points, protected, scaled, weighing};
+use super::{FACTORY_CAPACITY, Outcome, change, points, protected, scaled, weighing};
 use crate::dat700::slots::{CELL_CAPACITY, CELL_SENSITIVITY, FIXED_TARE, FULL_SCALE};
-use crate::dictionary::build::{SIGNAL_UNIT, SIX_DIGITS, in_calibration, narrow, set, setting};
-use crate::dictionary::{Parameter, Written};
+use crate::dictionary::Parameter;
+use crate::dictionary::build::{SIGNAL_UNIT, SIX_DIGITS, in_calibration, narrow, setting};
 use crate::status::StatusCode;
 use crate::writes::Writes;
 
 const DIVISIONS: [i32; 6] = [1, 2, 5, 10, 20, 50];
 const LOWEST_GRAVITY: i32 = 977_000;
 const HIGHEST_GRAVITY: i32 = 984_000;
-/// Until the full scale or the cells' capacity is set. The factory curve ends there.
-pub(super) const FACTORY_CAPACITY: i32 = 10_000;
 
 pub(super) const CALIBRATION: &[Parameter] = &[
     setting(1, "DS", "Division", 50)
@@ -68,10 +66,6 @@ fn has_span(settings: &Settings) -> bool {
     protected(settings, CELL_CAPACITY) > 0
         || points::has_points(settings)
         || settings.calibration.curve.top() != Curve::default().top()
-}
-
-pub(super) fn change(change: CalibrationChange) -> Written {
-    set(Change::Calibration(change))
 }
 
 fn gravity(value: i32) -> Result<u32, StatusCode> {

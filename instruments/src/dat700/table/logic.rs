@@ -6,8 +6,7 @@ use weigh_engine::settings::{
 };
 use weigh_engine::{Counts, Key, Lines, Quantity};
 
-use super::calibration::FACTORY_CAPACITY;
-use super::{LINES, Outcome};
+use super::{FACTORY_CAPACITY, LINES, Outcome};
 use crate::dat700::slots::ANALOG_MODE;
 use crate::dictionary::build::{
     SIX_DIGITS, SIXTEEN_BITS, choice, code, in_setup, narrow, set, setpoint, setting,

@@ -13,9 +13,12 @@ use weigh_engine::settings::{CalibrationChange, Change, SetpointChange, Settings
 use weigh_engine::{Counts, Lines};
 
 use crate::dictionary::DataType::{Dint, Uint};
-use crate::dictionary::build::{SIGNAL_UNIT, find, row};
-use crate::dictionary::{Dictionary, Needs, Parameter, Row};
+use crate::dictionary::build::{SIGNAL_UNIT, find, row, set};
+use crate::dictionary::{Dictionary, Needs, Parameter, Row, Written};
 use crate::status::StatusCode;
+
+/// Until the full scale or the cells' capacity is set. The factory curve ends there.
+const FACTORY_CAPACITY: i32 = 10_000;
 
 /// Two logic inputs, and two outputs.
 pub(super) const LINES: Lines = Lines(0b11);
@@ -114,4 +117,8 @@ fn protected(settings: &Settings, slot: usize) -> i32 {
 pub(super) fn scaled(value: i32, part: i32, whole: i32) -> i32 {
     let exact = (i64::from(value) * i64::from(part)).checked_div(whole.into());
     exact.and_then(|it| it.try_into().ok()).unwrap_or(i32::MAX)
+}
+
+fn change(change: CalibrationChange) -> Written {
+    set(Change::Calibration(change))
 }

@@ -3,8 +3,7 @@
 use weigh_engine::settings::{CalibrationChange, Change, Settings};
 use weigh_engine::{Adjustment, Command, Counts, Curve, Point, Refusal, Signal};
 
-use super::calibration::FACTORY_CAPACITY;
-use super::{Outcome, protected};
+use super::{FACTORY_CAPACITY, Outcome, protected};
 use crate::dat700::slots::{NEXT_POINT, TABLE_IS_WEIGHED, TABLE_SIGNALS, TABLE_VALUES, TABLE_ZERO};
 use crate::dictionary::DataType::Dint;
 use crate::dictionary::Parameter;

@@ -3,8 +3,7 @@
 use weigh_engine::Counts;
 use weigh_engine::settings::{CalibrationChange, Change, SetupChange};
 
-use super::calibration::change;
-use super::{Outcome, protected};
+use super::{Outcome, change, protected};
 use crate::dat700::slots::{DELTA_WEIGHT, OPERATION, STABILITY};
 use crate::dictionary::Parameter;
 use crate::dictionary::build::{
