@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use crate::keys::Key;
-use crate::reading::Lines;
+use crate::lines::Lines;
 #[cfg(doc)]
 use crate::refusal::Refusal;
 use crate::settings::{Change, Group};

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::keys::Key;
-use crate::reading::{Lines, Reading};
+use crate::lines::Lines;
+use crate::reading::Reading;
 use crate::units::Time;
 
 /// What starts a [`Logger`].

@@ -2,8 +2,8 @@
 
 use super::plan::Plan;
 use super::status::{DoseFlags, Stage};
+use crate::lines::Lines;
 use crate::number::Mean;
-use crate::reading::Lines;
 use crate::units::{Counts, Time, Weight};
 
 /// How long a cycle waits for a stable weight before it averages a restless one instead.

@@ -8,7 +8,7 @@ pub(crate) use cycle::Observation;
 pub(crate) use plan::{Plan, VALVES};
 pub use status::{Contradiction, DoseFlags, DoseStatus, Stage};
 
-use crate::reading::Lines;
+use crate::lines::Lines;
 use crate::units::{Counts, Time, Weight};
 use cycle::{Cycle, Event};
 

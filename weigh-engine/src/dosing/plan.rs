@@ -2,7 +2,7 @@
 
 use super::status::{Contradiction, Stage};
 use crate::command::Origin;
-use crate::reading::Lines;
+use crate::lines::Lines;
 use crate::refusal::Refusal;
 use crate::settings::{Application, Dosing, Settings};
 use crate::units::{Counts, Weight};

@@ -1,7 +1,8 @@
 //! What a setpoint asks of its output: source, thresholds, stability, delay, timers, polarity.
 
 use crate::keys::Key;
-use crate::reading::{Limit, Lines, Reading};
+use crate::lines::Lines;
+use crate::reading::{Limit, Reading};
 use crate::settings::{OUTPUT_COUNT, Setpoint, SetpointSource, Side, Stability};
 use crate::tare::TareKind;
 use crate::units::{Counts, Time};

@@ -1,7 +1,7 @@
 //! The logic outputs that the host switches.
 
 use crate::command::Origin;
-use crate::reading::Lines;
+use crate::lines::Lines;
 use crate::settings::OUTPUT_COUNT;
 
 /// Who has switched each output on.

@@ -3,7 +3,8 @@
 use super::Scale;
 use super::draft::Draft;
 use crate::dosing::{DoseFlags, Doser, Effect, Observation, Plan, VALVES};
-use crate::reading::{Limit, Lines};
+use crate::lines::Lines;
+use crate::reading::Limit;
 use crate::settings::Dosing;
 use crate::tare::Tare;
 use crate::units::{Counts, Time, Weight};

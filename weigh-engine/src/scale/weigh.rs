@@ -2,8 +2,9 @@
 
 use super::Scale;
 use crate::checkweigher::RecentMean;
+use crate::lines::Lines;
 use crate::ranges::{ActiveRange, Indication};
-use crate::reading::{Limit, Lines, Reading};
+use crate::reading::{Limit, Reading};
 use crate::sample::Fault;
 use crate::settings::Settings;
 use crate::tare::{Tare, TareKind};

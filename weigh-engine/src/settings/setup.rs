@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::front_end::filter::{MAX_AVERAGING, MAX_LEVEL, MAX_READINGS};
 use crate::keys::Key;
-use crate::reading::{Lines, Quantity};
+use crate::lines::Lines;
+use crate::reading::Quantity;
 use crate::units::Counts;
 
 /// The kind of the main low-pass filter.
