@@ -12,6 +12,8 @@ from harness.network import INTERFACE, NODE_IP
 _ETH_P_ALL = 3
 _LONGEST_FRAME = 1 << 17
 _QUIET_S = 0.05
+# tshark goes by the lower port of a packet, and knows other protocols for some below 44818.
+_CLIENT_PORTS = "45000 60999"
 # A connection that a failed test left open never pauses.
 _MOST_FRAMES_AFTER_STOP = 1000
 
@@ -20,6 +22,7 @@ class Capture:
     """Records from the moment that it is made. Unlike dumpcap, it needs no group membership."""
 
     def __init__(self, path: Path) -> None:
+        Path("/proc/sys/net/ipv4/ip_local_port_range").write_text(_CLIENT_PORTS)
         self.frames: list[bytes] = []
         self._path = path
         self._socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)

@@ -7,6 +7,7 @@ import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from harness.waiting import wait_for
 
@@ -18,6 +19,7 @@ PLC_MAC = "02:5c:a1:e0:00:01"
 PREFIX_LENGTH = 24
 INTERFACE = "eth0"
 
+_NO_IPV6_ON_NEW_LINKS = Path("/proc/sys/net/ipv6/conf/default/disable_ipv6")
 _CLONE_NEWNET = 0x40000000
 _CLONE_NEWUTS = 0x04000000
 _ANY_NAMESPACE_TYPE = 0
@@ -71,6 +73,10 @@ class Host:
             _check(_libc.unshare(_CLONE_NEWNET | _CLONE_NEWUTS))
             socket.sethostname(name)
             self._namespaces = _Namespaces.current()
+            # A link-local address comes up seconds after its link. Chromium takes that for a
+            # change of network, and drops the requests that are under way.
+            if _NO_IPV6_ON_NEW_LINKS.exists():
+                _NO_IPV6_ON_NEW_LINKS.write_text("1")
         self.ip("link set lo up")
 
     @contextmanager
